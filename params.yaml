@@ -116,7 +116,7 @@ inference:
 sensitivity:
   split: 1900  # fit the weights again before and after this grid year; '' for no split
 
-# ---- The MIDI stress test (docs/midi.md) ------------------------------------------------------
+# ---- The MIDI stress test (docs/how-to/midi.md) ------------------------------------------------------
 midi:
   classifiers: []  # `make midi` sets [bilstm]; leave it empty with vectors of your own
   designs: []  # each like {name: top, top: 8}; top 0 is the study's own groups

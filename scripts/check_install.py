@@ -2,7 +2,7 @@
 
 Each package is installed alone from its wheel. Then all four are installed from the wheels, and
 from this repository's git URL (so from its last commit), and run the commands of
-docs/installation.md on a generated folder of scores.
+docs/how-to/install.md on a generated folder of scores.
 """
 
 import csv

@@ -1,4 +1,4 @@
-# Adds the MIDI stress test to whichever study is set: see docs/midi.md.
+# Adds the MIDI stress test to whichever study is set: see docs/how-to/midi.md.
 midi:
   classifiers: [bilstm]
   designs:

@@ -1,4 +1,4 @@
-# The paper's corpora and its twelve models. Training wants a GPU: see docs/encoders.md.
+# The paper's corpora and its twelve models. Training wants a GPU: see docs/method/encoders.md.
 extends: default
 downloads: [cross-era, chordonomicon, when-in-rome, dcml]
 roles:

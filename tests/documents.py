@@ -6,7 +6,7 @@ from tests.imports import ROOT
 
 PAGES = sorted(
     page
-    for pattern in ("README.md", "docs/*.md", "packages/*/README.md", "annotations/README.md")
+    for pattern in ("README.md", "docs/**/*.md", "packages/*/README.md", "annotations/README.md")
     for page in ROOT.glob(pattern)
 )
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)

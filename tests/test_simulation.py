@@ -1,4 +1,4 @@
-"""The simulation study on few corpora. docs/inference.md gives the full study's figures."""
+"""The simulation study on few corpora. docs/method/inference.md gives the full study's figures."""
 
 import numpy as np
 import polars as pl

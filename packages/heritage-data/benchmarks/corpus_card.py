@@ -1,4 +1,4 @@
-"""The counts on the bundled corpus's card, docs/corpus.md."""
+"""The counts on the bundled corpus's card, docs/reference/corpus.md."""
 
 from pathlib import Path
 

@@ -33,7 +33,7 @@ def read_chord_file(path: str | os.PathLike[str]) -> tuple[list[str], list[str]]
         reading = load_chords(Path(path))
     except HeritageDataError as error:
         reason = str(error).rstrip(".")
-        cure = "" if ". " in reason else " Correct the file; docs/notation.md has the notations."
+        cure = "" if ". " in reason else " Correct the file; docs/reference/notation.md has the notations."
         raise HeritageDataError(f"{path}: {reason}.{cure}") from error
     if reading.unread:
         warnings.warn(f"{path}: {reading.complaint()}.", HeritageDataWarning, stacklevel=2)
