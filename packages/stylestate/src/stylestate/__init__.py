@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from stylestate.tables.stored import read_observations
     from stylestate.window import Window
 
+__version__ = "0.2.0"
+
 # Imported on first use, so that a command loads only what it needs.
 _MODULES = {
     "StylestateError": "errors",

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from stylestate import commands
+from stylestate import __version__, commands
 from stylestate.errors import StylestateError
 
 
@@ -53,6 +53,6 @@ class _Commands(click.Group):
         "token_normalize_func": lambda token: token.replace("_", "-"),
     },
 )
-@click.version_option(package_name="stylestate")
+@click.version_option(__version__, prog_name="stylestate")
 def main() -> None:
     """Turn vectors of dated works into Kalman-filtered trajectories of groups."""
