@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from heritage_data.identity.works import same_work
     from heritage_data.notation.tokens import harte_to_token, token_pitch_classes
     from heritage_data.pieces import read_pieces
+    from heritage_data.profile.api import style_profile
+    from heritage_data.profile.table import read_profiles
 
 # Imported on first use, so that a command loads only what it needs.
 _MODULES = {
@@ -20,7 +22,9 @@ _MODULES = {
     "parse_year": "dating.years",
     "read_chord_file": "corpora.chord_files",
     "read_pieces": "pieces",
+    "read_profiles": "profile.table",
     "same_work": "identity.works",
+    "style_profile": "profile.api",
     "token_pitch_classes": "notation.tokens",
 }
 
@@ -32,7 +36,9 @@ __all__ = [
     "parse_year",
     "read_chord_file",
     "read_pieces",
+    "read_profiles",
     "same_work",
+    "style_profile",
     "token_pitch_classes",
 ]
 

@@ -1,0 +1,51 @@
+"""`heritage-data profile`: the style profiles that a table of chords allows."""
+
+from pathlib import Path
+
+import click
+
+_OUTPUT = click.Path(dir_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("pieces", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--out", required=True, type=_OUTPUT, help="The table of profiles (Parquet).")
+@click.option(
+    "--problems",
+    type=_OUTPUT,
+    help="The pieces that cannot be profiled, and why.  [default: beside OUT, as .problems.csv]",
+)
+def command(pieces: Path, out: Path, problems: Path | None) -> None:
+    """Profile the chords of PIECES, a table from `ingest` or `collect`.
+
+    Features that need notes are left empty. For scores, use `collect --profiles`.
+    """
+    import polars as pl
+    from tqdm import tqdm
+
+    from heritage_data.errors import HeritageDataError
+    from heritage_data.pieces import read_pieces
+    from heritage_data.profile.measure import TooShort, profile_tokens
+    from heritage_data.profile.table import write_profiles
+    from heritage_data.tables import write_table
+
+    problems = problems or out.with_suffix(".problems.csv")
+    if out.suffix.lower() not in (".parquet", ".pq"):
+        raise HeritageDataError(f"{out}: profiles are written as Parquet. Name a .parquet file.")
+    if len({path.resolve() for path in (pieces, out, problems)}) < 3:
+        raise HeritageDataError("PIECES, --out and --problems must be three different files.")
+    table = read_pieces(pieces, ["piece_id", "chords"]).cast(pl.String, strict=False)
+    profiles, failures = {}, []
+    rows = tqdm(table.iter_rows(), "Profiling", len(table), unit="piece", disable=None)
+    for piece_id, chords in rows:
+        try:
+            profiles[piece_id] = profile_tokens((chords or "").split())
+        except TooShort as error:
+            failures.append((piece_id, str(error)))
+    write_table(
+        pl.DataFrame(failures, {"piece_id": pl.String, "reason": pl.String}, orient="row"), problems
+    )
+    write_profiles(profiles, out)
+    click.echo(f"Wrote the profiles of {len(profiles):,} pieces to {out}.")
+    if failures:
+        click.echo(f"{len(failures):,} could not be profiled; {problems} says why.")

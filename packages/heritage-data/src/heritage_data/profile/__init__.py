@@ -1,0 +1,1 @@
+"""The style profile: named features of harmony, melody, rhythm and texture."""

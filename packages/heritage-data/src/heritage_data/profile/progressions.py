@@ -1,0 +1,85 @@
+"""Harmony from a sequence of chords: all that a file without notes can give."""
+
+from collections.abc import Iterable
+from functools import cache
+from itertools import groupby
+
+import numpy as np
+
+from heritage_data.notation.chord import quality_distance
+from heritage_data.notation.tokens import ESTIMATOR_QUALITIES, QUALITIES, parse_token
+from heritage_data.profile.counting import DEGREES, Features, share, shares, window_sums
+from heritage_data.profile.pitch_classes import colours, keys, pitch_set, transpositions
+
+# In the order of ESTIMATOR_QUALITIES, each with the family under which its progressions count.
+_QUALITIES = {
+    "major triad": 0,
+    "minor triad": 1,
+    "dominant seventh": 2,
+    "minor seventh chord": 1,
+    "major seventh chord": 0,
+    "diminished triad": 3,
+    "half-diminished seventh": 3,
+    "diminished seventh": 3,
+    "augmented triad": 3,
+}
+_FAMILIES = ("major chord", "minor chord", "dominant seventh", "diminished or augmented chord")
+_FAMILY = np.array(list(_QUALITIES.values()))
+_TONES = np.array([transpositions(pitch_set(*QUALITIES[name])) for name in ESTIMATOR_QUALITIES])
+_MOTIONS = (
+    "staying",
+    "rising a semitone",
+    "rising a whole tone",
+    "rising a minor third",
+    "rising a major third",
+    "falling a fifth",
+    "moving a tritone",
+    "rising a fifth",
+    "falling a major third",
+    "falling a minor third",
+    "falling a whole tone",
+    "falling a semitone",
+)
+_PROGRESSIONS = [
+    f"{first} {motion} {'to' if step else 'on its root as'} a {second}"
+    for first in _FAMILIES
+    for step, motion in enumerate(_MOTIONS)
+    for second in _FAMILIES
+]
+
+
+def plain_chords(tokens: Iterable[str]) -> np.ndarray:
+    """Rows of root and quality, as the estimator would give them: no bass, and no repetition."""
+    chords = (chord for chord, _ in groupby(filter(None, map(_plain, tokens))))
+    return np.array(list(chords), int).reshape(-1, 2)
+
+
+@cache
+def _plain(token: str) -> tuple[int, int] | None:
+    chord = parse_token(token)
+    if chord is None:
+        return None
+    tones = QUALITIES[chord.quality]
+    distances = [quality_distance(tones, QUALITIES[name]) for name in ESTIMATOR_QUALITIES]
+    return chord.root, distances.index(min(distances))
+
+
+def progressions(chords: np.ndarray) -> Features:
+    # Counting from the first root breaks ties between keys alike in every transposition.
+    root, quality = (chords[:, 0] - chords[0, 0]) % 12, chords[:, 1]
+    family, motion, tones = _FAMILY[quality], np.diff(root) % 12, _TONES[quality, root]
+    features = shares("{}s among the chords", list(_QUALITIES), quality)
+    features |= shares("root {}", _MOTIONS, motion)
+    features |= shares("{}", _PROGRESSIONS, (family[:-1] * 12 + motion) * 4 + family[1:])
+    features |= shares("root {} over two changes", _MOTIONS, (root[2:] - root[:-2]) % 12)
+    common = (tones[1:] & tones[:-1]).sum(axis=1)
+    kept = ("no note", "one note", "two notes", "three notes")
+    features |= shares("chord change that keeps {}", kept, np.minimum(common, 3))
+    degree = (root - keys(tones.sum(axis=0))) % 12
+    features |= shares("chord on the {} of the main key", DEGREES, degree)
+    chord = root * len(_QUALITIES) + quality
+    for lag in (2, 3, 4):
+        features[f"chord that returns after {lag} changes"] = share(chord[lag:] == chord[:-lag])
+    for width in (2, 4, 8, 32):
+        features |= colours(window_sums(tones, width), f"over {width} chords")
+    return features
