@@ -74,6 +74,15 @@ def test_foreign_checkpoints_embed_and_adapt(run, config, tmp_path):
     assert 0 < np.abs(adapted - encoder.embed(pieces)).max() < 0.5
 
 
+def test_a_long_checkpoint_still_reads_254_chords_at_a_time(tmp_path):
+    save_foreign(tmp_path, transformers.BertConfig(**SIZE | {"max_position_embeddings": 512}))
+    encoder, head, tail = chordrep.load(tmp_path), ["C", "G"] * 127, ["Amin"] * 254
+    np.testing.assert_allclose(encoder.embed([head + tail]), encoder.embed([head]), atol=1e-6)
+    assert not np.allclose(encoder.embed([head]), encoder.embed([head[:-1]]), atol=1e-5)
+    whole, *parts = encoder.embed([head + tail, head, tail], "chunks")
+    np.testing.assert_allclose(whole, np.mean(parts, axis=0), atol=1e-5)
+
+
 @pytest.fixture
 def hub(encoder):
     """Serves the encoder as `someone/chords`, beside a pickle; yields its address and requests."""

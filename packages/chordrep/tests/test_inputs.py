@@ -92,3 +92,24 @@ def test_a_cadence_gives_its_key(chord_table, chords, key, canonical):
     ids = vocabulary.encode(chords, "")
     assert transposer.key(ids) == key
     assert np.array_equal(transposer.canonical(ids), vocabulary.encode(canonical, ""))
+
+
+@pytest.mark.parametrize(
+    ("written", "known"),
+    [
+        ("Db", "Cs"),
+        ("C#", "Cs"),
+        ("Dbsus4", "Cssus4"),
+        ("Bssus4", "Csus4"),
+        ("Cb", "B"),
+        ("As9", "Bb9"),
+        ("Fss", "G"),
+        ("G♭min/B♭♭", "Fsmin/A"),
+        ("Ds", "Ds"),
+        ("Eb", "Eb"),
+    ],
+)
+def test_enharmonic_spellings_find_the_known_chord(written, known):
+    tokens = ["Cs", "D", "Csus4", "Cssus4", "B", "Bb9", "G", "Fsmin", "Fsmin/A", "Ds", "Eb"]
+    vocabulary = Vocabulary.of(tokens)
+    assert vocabulary.encode([written], "").tolist() == [vocabulary.ids[known]]

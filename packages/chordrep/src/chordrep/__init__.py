@@ -3,25 +3,23 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from chordrep.errors import ChordrepError, ChordrepWarning, install_advice
+
 if TYPE_CHECKING:
     from chordrep.embedding.encoder import Encoder, load
-    from chordrep.errors import ChordrepError, ChordrepWarning
 
+__version__ = "0.2.0"
 __all__ = ["ChordrepError", "ChordrepWarning", "Encoder", "load"]
-
-# Imported on first use, because torch takes seconds to start.
-_MODULES = {
-    "ChordrepError": "errors",
-    "ChordrepWarning": "errors",
-    "Encoder": "embedding.encoder",
-    "load": "embedding.encoder",
-}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
+    # Imported on first use, because torch takes seconds to start and may be absent.
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+    try:
+        return getattr(importlib.import_module(f"{__name__}.embedding.encoder"), name)
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(install_advice(error), name=error.name) from error
 
 
 def __dir__() -> list[str]:

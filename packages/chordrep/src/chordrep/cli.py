@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from chordrep import commands
-from chordrep.errors import ChordrepError
+from chordrep import __version__, commands
+from chordrep.errors import ChordrepError, install_advice
 
 
 class _Commands(click.Group):
@@ -34,6 +34,8 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
             except ChordrepError as error:
                 raise click.ClickException(str(error)) from error
+            except ModuleNotFoundError as error:
+                raise click.ClickException(install_advice(error)) from error
             except BrokenPipeError:
                 raise
             except OSError as error:
@@ -53,6 +55,6 @@ class _Commands(click.Group):
         "token_normalize_func": lambda token: token.replace("_", "-"),
     },
 )
-@click.version_option(package_name="chordrep")
+@click.version_option(__version__, prog_name="chordrep")
 def main() -> None:
     """Train, evaluate and apply embeddings of chord sequences."""

@@ -7,3 +7,11 @@ class ChordrepError(ValueError):
 
 class ChordrepWarning(UserWarning):
     """A result that was computed, but needs care."""
+
+
+def install_advice(error: ModuleNotFoundError) -> str:
+    """coevolve carries this package's code, but its libraries only as an extra."""
+    return (
+        f"{error}. Encoders need PyTorch and the Hugging Face libraries. "
+        'Install them with: pip install "coevolve[encoder]"'
+    )

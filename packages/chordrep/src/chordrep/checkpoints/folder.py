@@ -135,6 +135,8 @@ def atomic_folder(folder: Path) -> Iterator[Path]:
         yield scratch
         files = sorted(entry.name for entry in scratch.iterdir() if entry.name != RECORD)
         write_record(scratch, {**read_record(scratch), "files": files})
+        for path in scratch.glob("*.safetensors"):
+            shutil.copymode(scratch / RECORD, path)  # safetensors ignores the umask
         if folder.exists():
             folder.rename(previous)
         scratch.rename(folder)

@@ -13,6 +13,9 @@ from chordrep.errors import ChordrepError
 
 SPECIAL_TOKENS = ("[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]")
 
+# The s of Fsus4 is no sharp.
+_NOTE = re.compile(r"(?:^|(?<=/))([A-G])((?:s(?!us)|[#♯])+|[b♭]*)")
+
 Ids = NDArray[np.int64]
 Piece = str | Sequence[str]
 
@@ -20,6 +23,16 @@ Piece = str | Sequence[str]
 def is_tag(token: str) -> bool:
     """Whether the token marks a section, like `<verse_1>`."""
     return re.fullmatch(r"<\w+>", token) is not None
+
+
+def _sound(token: str) -> str:
+    """The token with its root and bass as pitch classes, so that Db7/F and Cs7/Es are one."""
+
+    def pitch_class(note: re.Match[str]) -> str:
+        shift = -len(note[2]) if note[2].startswith(("b", "♭")) else len(note[2])
+        return f" {('C D EF G A B'.index(note[1]) + shift) % 12} "
+
+    return _NOTE.sub(pitch_class, token)
 
 
 @dataclass(frozen=True)
@@ -47,13 +60,23 @@ class Vocabulary:
     def ordinary(self) -> Ids:
         return np.array(sorted(self.ids.values()))
 
+    @cached_property
+    def _by_sound(self) -> dict[str, int]:
+        return {_sound(token): self.ids[token] for token in sorted(self.ids, reverse=True)}
+
+    def _id(self, token: str) -> int:
+        index = self.ids.get(token)
+        if index is None and (index := self._by_sound.get(_sound(str(token)))) is None:
+            raise KeyError(token)
+        return index
+
     def encode(self, piece: Piece | None, place: str) -> Ids:
-        """The ids of a piece's chords; `place` names the piece in an error."""
+        """The ids of a piece's chords, in any enharmonic spelling; `place` names the piece."""
         tokens = piece.split() if isinstance(piece, str) else list(() if piece is None else piece)
         if not tokens:
             raise ChordrepError(f"{place} has no chords. Give at least one, or remove the piece.")
         try:
-            return np.array([self.ids[token] for token in tokens], dtype=np.int64)
+            return np.array([self._id(token) for token in tokens], dtype=np.int64)
         except KeyError as error:
             token = error.args[0]
             raise ChordrepError(

@@ -31,6 +31,18 @@ precision = click.option(
     default="auto",
     help="auto is bf16 where the hardware has it.",
 )
+
+
+def device(default: str = "auto") -> Any:
+    return click.option(
+        "--device",
+        default=default,
+        metavar="NAME",
+        help="cpu, cuda, cuda:1, mps (Apple's GPU, untested), or auto for an NVIDIA GPU if there "
+        "is one. If the GPU cannot compute, the CPU does.",
+    )
+
+
 pooling = click.option(
     "--pooling",
     type=click.Choice(["paper", "chunks"]),

@@ -14,6 +14,7 @@ from chordrep.commands import _options as options
 @options.key_invariant
 @options.chord_table
 @options.precision
+@options.device()
 @options.cache
 def command(
     pieces: Path | None,
@@ -24,6 +25,7 @@ def command(
     key_invariant: bool,
     chord_table: Path | None,
     precision: str,
+    device: str,
     cache: Path | None,
 ) -> None:
     """Embed PIECES: a table with `piece_id` and `chords`, or a .txt file with a piece a line.
@@ -49,7 +51,7 @@ def command(
         numbers = [str(number + 1) for number in range(len(chords))]
         frame = pl.DataFrame({"piece_id": numbers, "chords": chords})
     keep_freed_memory()
-    checkpoint = Checkpoint(encoder, precision, chord_table)
+    checkpoint = Checkpoint(encoder, precision, chord_table, device)
     ids = checkpoint.encode(frame["chords"], places(pieces, frame) if pieces else None)
     vectors = checkpoint.embed(ids, pooling, key_invariant, cache, progress=pieces is not None)
     names = [f"e{number + 1}" for number in range(vectors.shape[1])]

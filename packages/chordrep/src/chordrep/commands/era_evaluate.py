@@ -12,8 +12,15 @@ from chordrep.commands import _options as options
 @click.option("--sources", type=options.FILE, help="A table of piece_id and source.")
 @click.option("--out", type=options.FOLDER, required=True, help="Folder for the tables.")
 @options.seed
+@options.device("cpu")
 def command(
-    notes: Path, labels: Path, classifier: Path, sources: Path | None, out: Path, seed: int
+    notes: Path,
+    labels: Path,
+    classifier: Path,
+    sources: Path | None,
+    out: Path,
+    seed: int,
+    device: str,
 ) -> None:
     """Write accuracy.csv, confusion.csv, encodings.csv and, with --sources, sources.csv."""
     import numpy as np
@@ -31,7 +38,7 @@ def command(
     from chordrep.errors import ChordrepError
     from chordrep.tables import read_table, write_table
 
-    model = Classifier.load(classifier)
+    model = Classifier.load(classifier, device)
     corpus = read_corpus(notes, labels)
     labelled = pl.col("era").is_not_null() & pl.col("copy_of").is_null()
     taught = labelled & pl.col("era").is_in(model.taught)

@@ -9,7 +9,8 @@ from chordrep.commands import _options as options
 @click.argument("notes", type=options.FILE)
 @click.option("--classifier", type=options.FILE, required=True, help="From `chordrep era-train`.")
 @click.option("--out", type=options.OUT_FILE, required=True, help="CSV or Parquet.")
-def command(notes: Path, classifier: Path, out: Path) -> None:
+@options.device("cpu")
+def command(notes: Path, classifier: Path, out: Path, device: str) -> None:
     """Score each piece of NOTES with a network that never saw its composer.
 
     The result has `piece_id`, then a column an era. Copies of a piece get no row.
@@ -24,7 +25,7 @@ def command(notes: Path, classifier: Path, out: Path) -> None:
     from chordrep.tables import check_table_name, write_table
 
     check_table_name(out)
-    model = Classifier.load(classifier)
+    model = Classifier.load(classifier, device)
     corpus = read_corpus(notes).filter(pl.col("copy_of").is_null())
     probabilities = pl.DataFrame(model.probabilities(corpus).round(8), ERAS, orient="row")
     write_table(corpus.pieces.select("piece_id").hstack(probabilities), out)

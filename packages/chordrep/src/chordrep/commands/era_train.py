@@ -28,8 +28,16 @@ _COUNT = click.IntRange(1)
 )
 @options.seed
 @click.option("--jobs", type=click.IntRange(0), default=0, help="Folds at once; 0 is one a core.")
+@options.device("cpu")
 def command(
-    notes: Path, labels: Path, out: Path, folds: int, min_composers: int, jobs: int, **recipe: Any
+    notes: Path,
+    labels: Path,
+    out: Path,
+    folds: int,
+    min_composers: int,
+    jobs: int,
+    device: str,
+    **recipe: Any,
 ) -> None:
     """Train one network for each fold of composers, on all the other folds.
 
@@ -49,7 +57,9 @@ def command(
 
     keep_freed_memory()
     corpus = read_corpus(notes, labels)
-    classifier = train(corpus, Recipe(**recipe), folds, min_composers, jobs or os.cpu_count() or 1)
+    classifier = train(
+        corpus, Recipe(**recipe), folds, min_composers, jobs or os.cpu_count() or 1, device
+    )
     classifier.save(out)
     if untaught := [era for era in ERAS if era not in classifier.taught]:
         warnings.warn(

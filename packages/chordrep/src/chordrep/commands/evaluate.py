@@ -18,6 +18,7 @@ from chordrep.commands import _options as options
 @options.max_chords
 @options.leave_out
 @options.precision
+@options.device()
 @options.seed
 def command(
     pieces: Path,
@@ -27,6 +28,7 @@ def command(
     max_chords: int,
     leave_out: tuple[str, ...],
     precision: str,
+    device: str,
     seed: int,
 ) -> None:
     """Score masked chords, retrieval, key and style on PIECES.
@@ -47,7 +49,14 @@ def command(
     keep_freed_memory()
     validation = Validation.read(pieces, max_chords, leave_out)
     candidates = [Candidate(name, "checkpoint", name) for name in encoder]
-    table = compare(candidates, validation, chord_table=chord_table, precision=precision, seed=seed)
+    table = compare(
+        candidates,
+        validation,
+        chord_table=chord_table,
+        precision=precision,
+        device=device,
+        seed=seed,
+    )
     if out:
         write_table(table, out)
     click.echo(summary(table))

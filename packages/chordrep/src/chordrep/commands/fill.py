@@ -8,11 +8,12 @@ from chordrep.commands import _options as options
 @options.encoder
 @click.option("--top", type=click.IntRange(1), default=5, help="Suggestions for each gap.")
 @options.precision
-def command(chords: tuple[str, ...], encoder: str, top: int, precision: str) -> None:
+@options.device()
+def command(chords: tuple[str, ...], encoder: str, top: int, precision: str, device: str) -> None:
     """List the likeliest chords for each [MASK] in CHORDS, such as "C G [MASK] F"."""
     from chordrep.embedding.encoder import load
 
-    gaps = load(encoder, precision=precision).fill(" ".join(chords), top)
+    gaps = load(encoder, precision=precision, device=device).fill(" ".join(chords), top)
     click.echo("gap\tchord\tprobability")
     for number, suggestions in enumerate(gaps, start=1):
         for chord, probability in suggestions:

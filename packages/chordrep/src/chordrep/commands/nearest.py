@@ -15,6 +15,7 @@ from chordrep.commands import _options as options
 @options.key_invariant
 @options.chord_table
 @options.precision
+@options.device()
 @options.cache
 def command(
     pieces: Path,
@@ -26,6 +27,7 @@ def command(
     key_invariant: bool,
     chord_table: Path | None,
     precision: str,
+    device: str,
     cache: Path | None,
 ) -> None:
     """Rank PIECES by the cosine of their vectors with that of --piece or --chords."""
@@ -47,7 +49,7 @@ def command(
         close = difflib.get_close_matches(piece, names, n=1)
         cure = f"Did you mean {close[0]!r}?" if close else "Give a value of its piece_id column."
         raise ChordrepError(f"{pieces} has no piece {piece!r}. {cure}")
-    checkpoint = Checkpoint(encoder, precision, chord_table)
+    checkpoint = Checkpoint(encoder, precision, chord_table, device)
     ids = checkpoint.encode(frame["chords"], places(pieces, frame))
     query = ids[names.index(piece)] if piece else checkpoint.vocabulary.encode(chords, "--chords")
     vectors = checkpoint.embed([query, *ids], pooling, key_invariant, cache, progress=True)

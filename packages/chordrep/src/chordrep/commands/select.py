@@ -29,6 +29,7 @@ from chordrep.commands import _options as options
 @options.max_chords
 @options.leave_out
 @options.precision
+@options.device()
 @options.seed
 def command(
     pieces: Path,
@@ -42,6 +43,7 @@ def command(
     max_chords: int,
     leave_out: tuple[str, ...],
     precision: str,
+    device: str,
     seed: int,
 ) -> None:
     """Score the models as `evaluate` does, and select the trained one of best same-work MRR."""
@@ -65,7 +67,14 @@ def command(
     else:
         candidates = study_candidates(folder, models, adapt_from)
     validation = Validation.read(pieces, max_chords, leave_out)
-    rows = compare(candidates, validation, chord_table=chord_table, precision=precision, seed=seed)
+    rows = compare(
+        candidates,
+        validation,
+        chord_table=chord_table,
+        precision=precision,
+        device=device,
+        seed=seed,
+    )
     best = choose(rows)
     selected = (pl.int_range(pl.len()) == best).alias("selected")
     write_table(rows.insert_column(2, selected), table)

@@ -86,6 +86,7 @@ def _setting(name: str, kind: Any, help: str) -> Any:
 )
 @options.seed
 @options.precision
+@options.device()
 @options.path_option(
     "--state",
     "FOLDER",
@@ -102,6 +103,7 @@ def command(
     untrained_out: Path | None,
     unless: Path | None,
     precision: str,
+    device: str,
     state: Path | None,
     save_every: int,
     **settings: Any,
@@ -142,6 +144,7 @@ def command(
         chord_table=chord_table,
         untrained_out=untrained_out,
         precision=precision,
+        device=device,
         state_folder=state,
         save_every=save_every,
     )

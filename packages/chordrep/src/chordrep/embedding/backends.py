@@ -63,10 +63,11 @@ class TransformerBackend:
         folder: Path,
         config: dict[str, Any],
         vocabulary: Vocabulary,
+        limit: int,
         dtype: torch.dtype,
         device: torch.device,
     ) -> None:
-        self._vocabulary, self._limit = vocabulary, chord_limit(config)
+        self._vocabulary, self._limit = vocabulary, limit
         self._network = _open_network(folder, config, vocabulary, dtype, device)
 
     @torch.inference_mode()

@@ -14,10 +14,16 @@ from chordrep.checkpoints.tokenizer import read_vocabulary
 from chordrep.chords.keys import Transposer
 from chordrep.chords.table import FILE_NAME, ChordTable
 from chordrep.chords.vocabulary import Ids, Piece, Vocabulary
-from chordrep.embedding.backends import Matrix, TableBackend, TransformerBackend, chord_limit
+from chordrep.embedding.backends import (
+    PAPER_LENGTH,
+    Matrix,
+    TableBackend,
+    TransformerBackend,
+    chord_limit,
+)
 from chordrep.embedding.cache import VectorCache
 from chordrep.errors import ChordrepError
-from chordrep.network.hardware import best_device, compute_dtype
+from chordrep.network.hardware import choose_device, compute_dtype
 
 MASK = "[MASK]"
 _BATCH_CHORDS = 16384
@@ -29,20 +35,26 @@ class Checkpoint:
     """The work behind `Encoder`, on token ids; evaluation uses it directly."""
 
     def __init__(
-        self, path_or_hub_id: StrPath, precision: str = "auto", chord_table: StrPath | None = None
+        self,
+        path_or_hub_id: StrPath,
+        precision: str = "auto",
+        chord_table: StrPath | None = None,
+        device: str = "auto",
     ) -> None:
         self.folder = locate(path_or_hub_id)
         self.record = read_record(self.folder)
         self.config = read_json(self.folder / "config.json")
         self.vocabulary: Vocabulary = read_vocabulary(self.folder)
-        self.limit = chord_limit(self.config)
+        self.limit = min(chord_limit(self.config), PAPER_LENGTH - 2)
         self.predicts_chords = self.config.get("model_type") != "chord2vec"
         table = Path(chord_table) if chord_table else self.folder / FILE_NAME
         self.table = ChordTable.read(table) if chord_table or table.is_file() else None
-        device = best_device()
-        self._dtype = compute_dtype(precision, device)
+        used = choose_device(device)
+        self._dtype = compute_dtype(precision, used)
         self.backend = (
-            TransformerBackend(self.folder, self.config, self.vocabulary, self._dtype, device)
+            TransformerBackend(
+                self.folder, self.config, self.vocabulary, self.limit, self._dtype, used
+            )
             if self.predicts_chords
             else TableBackend(self.folder)
         )
@@ -79,7 +91,9 @@ class Checkpoint:
             pieces = [self.transposer.canonical(ids) for ids in pieces]
 
         store = VectorCache(Path(cache)) if cache else None
-        setting = f"{fingerprint(self.folder)} {self._dtype} {pooling}" if store else ""
+        setting = (
+            f"{fingerprint(self.folder)} {self._dtype} {pooling} {self.limit}" if store else ""
+        )
         keys = [hashlib.sha256(setting.encode() + ids.tobytes()).digest() for ids in pieces]
         vectors = store.get(keys) if store else {}
         new = {key: ids for key, ids in zip(keys, pieces, strict=True) if key not in vectors}
@@ -176,7 +190,11 @@ class Encoder:
 
 
 def load(
-    path_or_hub_id: StrPath, *, precision: str = "auto", chord_table: StrPath | None = None
+    path_or_hub_id: StrPath,
+    *,
+    precision: str = "auto",
+    chord_table: StrPath | None = None,
+    device: str = "auto",
 ) -> Encoder:
     """Load an encoder from a folder or from the Hugging Face hub.
 
@@ -184,5 +202,7 @@ def load(
         path_or_hub_id: A checkpoint's folder, `owner/name` or `owner/name@revision`.
         precision: `fp32`, `bf16`, or `auto` for bf16 where the hardware has it.
         chord_table: A `chord_table.csv` to transpose with, for a checkpoint that has none.
+        device: `cpu`, `cuda`, `cuda:1`, `mps`, or `auto` for an NVIDIA GPU if there is one. If the
+            GPU cannot compute, the CPU does, with a warning.
     """
-    return Encoder(Checkpoint(path_or_hub_id, precision, chord_table))
+    return Encoder(Checkpoint(path_or_hub_id, precision, chord_table, device))

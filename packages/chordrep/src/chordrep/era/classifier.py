@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from safetensors import SafetensorError, safe_open
-from safetensors.torch import save_file
+from safetensors.torch import save
 from torch import nn
 from tqdm import tqdm
 
@@ -17,6 +17,7 @@ from chordrep.atomic import atomic_path
 from chordrep.era.corpus import ERAS, Corpus
 from chordrep.era.events import FEATURES, Events, features, windows
 from chordrep.errors import ChordrepError
+from chordrep.network.hardware import choose_device
 from chordrep.tables import FORMAT_VERSION, check_version
 
 _WINDOWS_AT_ONCE = 128
@@ -41,7 +42,8 @@ class EraNetwork(nn.Module):
 
     def forward(self, batch: Events) -> torch.Tensor:
         """(window, class) logits."""
-        states, _ = self.lstm(self.embed(torch.from_numpy(features(batch))))
+        inputs = torch.from_numpy(features(batch)).to(self.head.weight.device)
+        states, _ = self.lstm(self.embed(inputs))
         logits: torch.Tensor = self.head(states.mean(dim=1))
         return logits
 
@@ -82,7 +84,7 @@ class Classifier:
                 cut = windows(events, self.recipe.window)
                 batches = np.array_split(cut, -(-len(cut) // _WINDOWS_AT_ONCE))
                 logits = torch.cat([network(batch) for network in networks for batch in batches])
-                result[row, columns] = logits.double().mean(dim=0).softmax(dim=0).numpy()
+                result[row, columns] = logits.cpu().double().mean(dim=0).softmax(dim=0).numpy()
         return result
 
     def save(self, path: Path) -> None:
@@ -96,10 +98,13 @@ class Classifier:
         # One key, since safetensors writes several in an order that changes from run to run.
         metadata = {"era_classifier": json.dumps(about, sort_keys=True)}
         with atomic_path(path) as scratch:
-            save_file(self.networks.state_dict(), scratch, metadata)
+            # An LSTM's weights share one buffer on a GPU, which safetensors refuses.
+            weights = {name: value.cpu() for name, value in self.networks.state_dict().items()}
+            scratch.write_bytes(save(weights, metadata))
 
     @classmethod
-    def load(cls, path: Path) -> "Classifier":
+    def load(cls, path: Path, device: str = "cpu") -> "Classifier":
+        used = choose_device(device)
         try:
             with safe_open(path, "pt") as file:
                 about = json.loads((file.metadata() or {})["era_classifier"])
@@ -110,7 +115,7 @@ class Classifier:
                 EraNetwork(recipe.hidden, len(about["taught"])) for _ in range(about["networks"])
             )
             networks.load_state_dict(weights)
-            return cls(networks, about["taught"], about["folds"], recipe)
+            return cls(networks.to(used), about["taught"], about["folds"], recipe)
         except (SafetensorError, json.JSONDecodeError, KeyError, TypeError, RuntimeError) as error:
             raise ChordrepError(
                 f"{path} is not an era classifier, or is damaged. Write one with "

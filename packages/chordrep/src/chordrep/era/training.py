@@ -15,20 +15,24 @@ from chordrep.era.corpus import Corpus
 from chordrep.era.events import window_at
 from chordrep.era.folds import assign_folds, piece_weights, teachable_eras
 from chordrep.errors import ChordrepError
+from chordrep.network.hardware import choose_device
 
 _WEIGHT_DECAY = 0.05
 _WARM_UP = 0.1
 
 
-def train(corpus: Corpus, recipe: Recipe, folds: int, min_composers: int, jobs: int) -> Classifier:
+def train(
+    corpus: Corpus, recipe: Recipe, folds: int, min_composers: int, jobs: int, device: str = "cpu"
+) -> Classifier:
     """The result depends on `recipe.seed`, and not on `jobs`."""
     corpus = corpus.filter(pl.col("era").is_not_null() & pl.col("copy_of").is_null())
     taught = teachable_eras(corpus.pieces, min_composers)
     corpus = corpus.filter(pl.col("era").is_in(taught))
     assigned = assign_folds(corpus.pieces, folds, recipe.seed)
+    used = choose_device(device)
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(recipe.seed)
-        networks = [EraNetwork(recipe.hidden, len(taught)) for _ in range(folds)]
+        networks = [EraNetwork(recipe.hidden, len(taught)).to(used) for _ in range(folds)]
     stop = threading.Event()
 
     def stepped() -> bool:
@@ -68,7 +72,8 @@ def _fit(
         drawn = rng.choice(len(weights), recipe.batch_size, p=weights)
         places = zip(drawn, rng.integers(starts[drawn]), strict=True)
         batch = np.stack([window_at(corpus.events[i], first, recipe.window) for i, first in places])
-        loss = nn.functional.cross_entropy(network(batch), classes[drawn])
+        logits = network(batch)
+        loss = nn.functional.cross_entropy(logits, classes[drawn].to(logits.device))
         if not loss.isfinite():
             raise ChordrepError(f"Training diverged at step {step}. Lower --learning-rate.")
         optimizer.zero_grad()

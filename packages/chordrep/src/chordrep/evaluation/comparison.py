@@ -44,12 +44,13 @@ def compare(
     *,
     chord_table: Path | None = None,
     precision: str = "auto",
+    device: str = "auto",
     seed: int = 0,
 ) -> pl.DataFrame:
     """A row for each candidate and one for TF-IDF; each metric has `_low` and `_high` too."""
     scored: dict[tuple[str, str], Scores] = {}
     for candidate in tqdm(candidates, desc="Evaluating", unit="model"):
-        checkpoint = Checkpoint(candidate.source, precision, chord_table)
+        checkpoint = Checkpoint(candidate.source, precision, chord_table, device)
         scored[candidate.model, candidate.variant] = score_checkpoint(checkpoint, validation, seed)
     pieces = checkpoint.encode(validation.chords, validation.places)
     transposer = checkpoint.transposer if checkpoint.table else None

@@ -2,18 +2,38 @@
 
 import ctypes
 import platform
+import re
+import warnings
 
 import torch
 
-from chordrep.errors import ChordrepError
+from chordrep.errors import ChordrepError, ChordrepWarning
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
-def best_device() -> torch.device:
-    if torch.cuda.is_available():
-        return torch.device("cuda")
-    return torch.device("mps" if torch.backends.mps.is_available() else "cpu")
+def choose_device(name: str = "auto") -> torch.device:
+    """`auto` is an NVIDIA GPU if there is one. A GPU that cannot compute gives way to the CPU."""
+    if not re.fullmatch(r"auto|cpu|mps|cuda(:(0|[1-9]\d?))?", name):
+        raise ChordrepError(f"device is {name!r}. Use 'auto', 'cpu', 'cuda', 'cuda:1' or 'mps'.")
+    if name == "auto":
+        name = "cuda" if torch.cuda.is_available() else "cpu"
+    if name == "cpu":
+        return torch.device(name)
+    try:
+        # A card that this build has no kernels for counts as available until it is given work.
+        probe = torch.ones(2, 2, device=name)
+        (probe @ probe).sum().item()
+    except (RuntimeError, AssertionError, ImportError) as error:
+        reason = re.split(r"\n|\. ", str(error).strip())[0]
+        warnings.warn(
+            f"PyTorch {torch.__version__} cannot compute on {name} ({reason}), so the CPU is used. "
+            "Install a build that suits the GPU, or set the device to cpu.",
+            ChordrepWarning,
+            stacklevel=2,
+        )
+        return torch.device("cpu")
+    return torch.device(name)
 
 
 def compute_dtype(precision: str, device: torch.device) -> torch.dtype:

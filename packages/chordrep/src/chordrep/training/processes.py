@@ -11,14 +11,14 @@ from typing import TypeVar
 import torch
 from torch import Tensor, distributed
 
-from chordrep.network.hardware import best_device
+from chordrep.network.hardware import choose_device
 
 T = TypeVar("T")
 
 
 class Processes:
-    def __init__(self) -> None:
-        self.rank, self.count, self.device = 0, 1, best_device()
+    def __init__(self, device: str = "auto") -> None:
+        self.rank, self.count, self.device = 0, 1, choose_device(device)
         if int(os.environ.get("WORLD_SIZE", "1")) > 1:
             from accelerate import PartialState
 

@@ -36,13 +36,14 @@ def train(
     chord_table: Path | None = None,
     untrained_out: Path | None = None,
     precision: str = "auto",
+    device: str = "auto",
     state_folder: Path | None = None,
     save_every: int = 100,
 ) -> None:
     """Train `model`, or go on from `checkpoint`, and write the result to `out`."""
     for folder in filter(None, (out, untrained_out)):
         check_replaceable(folder)
-    corpus, processes = Corpus(data, recipe.held_out), Processes()
+    corpus, processes = Corpus(data, recipe.held_out), Processes(device)
     if recipe.batch_size % processes.count:
         raise ChordrepError(
             f"{processes.count} processes cannot share a batch of {recipe.batch_size}. "
