@@ -1,0 +1,1 @@
+"""One benchmark for any vectors: do they hold style, or key and source?"""
