@@ -6,8 +6,8 @@ import pytest
 from click.testing import CliRunner
 from scipy import stats
 
-from opdyn.agreement import agreement, relabellings
 from opdyn.cli import main
+from opdyn.evaluation.agreement import agreement, relabellings
 
 AGENTS = list("ABCDE")
 BETWEEN = ~np.eye(5, dtype=bool)

@@ -7,9 +7,8 @@ from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
 from opdyn.cli import main
-from opdyn.panel import as_panel
+from opdyn.panel import as_panel, path_frame
 from opdyn.plots.paths import path_panels
-from opdyn.tables.results import path_frame
 
 
 @pytest.fixture

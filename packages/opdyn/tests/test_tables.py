@@ -10,7 +10,7 @@ import xlsxwriter
 from numpy.testing import assert_allclose, assert_array_equal
 
 from opdyn import OpdynError, OpdynWarning, read_panel
-from opdyn.tables import read
+from opdyn.tables import sources
 from opdyn.tables.write import write_table
 
 STATES = np.random.default_rng(0).normal(size=(4, 4, 2))
@@ -190,7 +190,7 @@ def test_bad_files_are_explained(tmp_path, content, message):
 
 
 def test_a_file_past_the_limit_is_refused(write_rows, long_rows, monkeypatch):
-    monkeypatch.setattr(read, "MAX_FILE_BYTES", 100)
+    monkeypatch.setattr(sources, "MAX_FILE_BYTES", 100)
     with pytest.raises(OpdynError, match="the limit is"):
         read_panel(write_rows(long_rows(STATES)))
 

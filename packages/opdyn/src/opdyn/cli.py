@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from opdyn import commands
+from opdyn import __version__, commands
 from opdyn.errors import OpdynError
 
 
@@ -58,6 +58,6 @@ class _Commands(click.Group):
         "token_normalize_func": lambda token: token.replace("_", "-"),
     },
 )
-@click.version_option(package_name="opdyn")
+@click.version_option(__version__, prog_name="opdyn")
 def main() -> None:
     """Fit DeGroot and Friedkin-Johnsen opinion dynamics to observed trajectories."""

@@ -1,7 +1,6 @@
 """Trajectories with their names: the one form that every input is turned into."""
 
 import math
-import os
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ import numpy as np
 from opdyn.arrays import Floats, Indices
 from opdyn.checks import MAX_MAGNITUDE, as_floats, check_size, listing
 from opdyn.errors import OpdynError
-from opdyn.timeline import Time, Timeline
+from opdyn.timeline import Time, Timeline, locate
 
 if TYPE_CHECKING:
     import polars as pl
@@ -31,6 +30,7 @@ class Panel:
         values: (trajectory, time, agent, dimension), NaN where nothing was observed.
         agents, dimensions: their names.
         runs: the trajectories' names; empty where there is just the one.
+        counts: (trajectory, time, agent), from a table's column `count`, if it has one.
     """
 
     values: Floats
@@ -39,6 +39,7 @@ class Panel:
     runs: tuple[str, ...] = ()
     timeline: Timeline = _COUNTING
     form: Form = "polars"
+    counts: Floats | None = None
 
     def __repr__(self) -> str:
         runs, times, agents, dimensions = self.values.shape
@@ -75,7 +76,7 @@ class Panel:
         if agents is not None:
             chosen = positions(agents, self.agents, "agent")
             names = tuple(self.agents[i] for i in chosen)
-            panel = replace(panel, values=panel.values[:, :, chosen], agents=names)
+            panel = replace(panel._part(np.s_[:, :, chosen]), agents=names)
         if dimensions is not None:
             chosen = positions(dimensions, self.dimensions, "dimension")
             names = tuple(self.dimensions[i] for i in chosen)
@@ -84,12 +85,14 @@ class Panel:
 
     def window(self, first: int, stop: int) -> "Panel":
         """The times at positions `first` to `stop - 1`."""
-        return replace(self, values=self.values[:, first:stop], timeline=self.timeline.after(first))
+        return replace(self._part(np.s_[:, first:stop]), timeline=self.timeline.after(first))
+
+    def _part(self, index: tuple[Any, ...]) -> "Panel":
+        counts = None if self.counts is None else self.counts[index]
+        return replace(self, values=self.values[index], counts=counts)
 
     def position(self, time: Time, side: Literal["before", "after"] = "before") -> int:
         """The position of `time`, or of the nearest time on the given side of it."""
-        from opdyn.tables.times import locate
-
         return locate(self.timeline, self.values.shape[1], time, side)
 
     def spans(self) -> tuple[Indices, Indices]:
@@ -107,9 +110,22 @@ class Panel:
 
     def to_frame(self) -> "pl.DataFrame":
         """A long table: run (if several), time, agent, then a column a dimension."""
-        from opdyn.tables.results import states_frame
+        from opdyn.frames import nullable, product
 
-        return states_frame(self)
+        keys = self._keys()
+        columns = dict(zip(self.dimensions, np.moveaxis(self.values, 3, 0), strict=True))
+        if self.counts is not None:
+            columns.setdefault("count", self.counts)
+        frame = product(**keys).hstack(
+            [nullable(f"{name}_value" if name in keys else name, c) for name, c in columns.items()]
+        )
+        # Where nobody has a value, a trajectory has not begun, has paused or has ended.
+        seen = ~np.isnan(self.values).all((2, 3))
+        return frame.filter(np.repeat(seen.ravel(), len(self.agents)))
+
+    def _keys(self) -> dict[str, Sequence[Any]]:
+        runs: dict[str, Sequence[Any]] = {"run": self.runs} if self.runs else {}
+        return runs | {"time": self.times, "agent": self.agents}
 
     def as_given(self) -> Any:
         """The values as an array or frame, like the input that they came from."""
@@ -124,15 +140,29 @@ class Panel:
         return pd.DataFrame({column.name: column.to_numpy() for column in frame})
 
 
+def path_frame(panel: Panel, predicted: Floats, origin: int) -> "pl.DataFrame":
+    """Observed and predicted values side by side; `phase` is "test" after position `origin`."""
+    import polars as pl
+
+    from opdyn.frames import nullable, product
+
+    held_out = np.arange(predicted.shape[1])[:, None, None] > origin
+    phases = np.broadcast_to(held_out, predicted.shape).ravel().astype(np.intp)
+    frame = product(**panel._keys(), dimension=panel.dimensions).hstack(
+        [
+            pl.Series("phase", ["train", "test"]).gather(phases),
+            nullable("observed", panel.values),
+            nullable("predicted", predicted),
+        ]
+    )
+    return frame.filter(pl.any_horizontal(pl.col("observed", "predicted").is_not_null()))
+
+
 def as_panel(data: Any) -> Panel:
-    """Turn an array, a list of trajectories, a frame or a file into a panel."""
+    """Turn an array or a list of trajectories into a panel."""
     if type(data) is not np.ndarray:
         if isinstance(data, Panel):
             return data
-        if is_frame(data) or isinstance(data, (str, os.PathLike)):
-            from opdyn.tables.layout import read_panel
-
-            return read_panel(data)
         if isinstance(data, (list, tuple)) and data:
             data = _stack(data)
     values = as_floats(data, "X")

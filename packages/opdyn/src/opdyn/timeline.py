@@ -1,12 +1,19 @@
 """An evenly spaced grid of times: numbers, dates, months or numbered labels."""
 
 import calendar
-from datetime import date, datetime, timedelta
+import re
+from datetime import UTC, date, datetime, timedelta
 from typing import Literal, NamedTuple
+
+import numpy as np
+
+from opdyn.errors import OpdynError
 
 Time = int | float | str | date
 Unit = Literal["number", "second", "day", "month", "quarter"]
 EPOCH = datetime(1970, 1, 1)
+NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d{1,2})?")
+QUARTER = re.compile(r"(\d{4})[-\s]?[Qq]([1-4])|[Qq]([1-4])[-\s/]?(\d{4})")
 
 
 class Timeline(NamedTuple):
@@ -49,3 +56,53 @@ class Timeline(NamedTuple):
         if not self.day:
             return f"{year}-{month + 1:02}"
         return date(year, month + 1, min(self.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def locate(timeline: Timeline, count: int, time: Time, side: Literal["before", "after"]) -> int:
+    """Of `count` positions, the one at `time`, or the nearest on the given side of it."""
+    labels = [str(timeline.label(position)) for position in range(count)]
+    text = str(time).strip()
+    if text in labels:
+        return labels.index(text)
+    ticks = np.array([timeline.tick(position) for position in range(count)])
+    wanted = _tick(timeline, text)
+    span = f"The times run from {labels[0]} to {labels[-1]}"
+    if wanted is None:
+        raise OpdynError(f"{text!r} is not a time like those of the data. {span}.")
+    slack = 1e-6 * timeline.step
+    found = np.flatnonzero(ticks <= wanted + slack if side == "before" else ticks >= wanted - slack)
+    if not len(found):
+        raise OpdynError(f"There is no time at or {side} {text}. {span}.")
+    return int(found[-1 if side == "before" else 0])
+
+
+def _tick(timeline: Timeline, text: str) -> float | None:
+    if timeline.unit == "number":
+        text = text.removeprefix(timeline.prefix)
+        return float(text.replace(",", ".")) if NUMBER.fullmatch(text) else None
+    if quarter := QUARTER.fullmatch(text):
+        text = f"{quarter[1] or quarter[4]}-{3 * int(quarter[2] or quarter[3]) - 2:02}-01"
+    if timeline.unit in ("month", "quarter") and (month := parse_date(text, "%Y-%m")):
+        months = 12 * month.year + month.month - 1
+        return months if timeline.unit == "month" else months // 3
+    moment = parse_date(text, "iso") or parse_date(text, "%Y-%m")
+    if moment is None:
+        return None
+    if timeline.unit in ("second", "day"):
+        return seconds(moment) / (86_400 if timeline.unit == "day" else 1)
+    months = 12 * moment.year + moment.month - 1
+    if timeline.unit == "quarter":
+        return months // 3
+    day = min(timeline.day or moment.day, calendar.monthrange(moment.year, moment.month)[1])
+    return months + (moment.day - day) / 32
+
+
+def parse_date(text: str, form: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(text) if form == "iso" else datetime.strptime(text, form)
+    except (ValueError, re.error):
+        return None
+
+
+def seconds(moment: datetime) -> float:
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()

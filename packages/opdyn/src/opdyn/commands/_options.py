@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from opdyn.arrays import Floats
     from opdyn.models.base import Model
     from opdyn.panel import Panel
+    from opdyn.tables.table import Table
 
 Options = dict[str, Any]
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -79,7 +80,7 @@ def load_panel(file: Path, options: Options) -> "Panel":
     import numpy as np
 
     from opdyn.checks import listing
-    from opdyn.tables.layout import read_panel
+    from opdyn.tables.read import read_panel
 
     where: dict[str, list[str]] = {}
     for condition in options["where"]:
@@ -107,6 +108,13 @@ def load_panel(file: Path, options: Options) -> "Panel":
     return panel.select(agents=agents[enough].tolist())
 
 
+def load_table(file: Path, options: Options) -> "Table":
+    """A table that goes with the trajectories, read as they are."""
+    from opdyn.tables.sources import read_table
+
+    return read_table(file, **{name: options[name] for name in ("encoding", "decimal", "sheet")})
+
+
 def load_dimension_weights(panel: "Panel", options: Options) -> "Floats | None":
     from opdyn.tables.side import read_dimension_weights
 
@@ -116,7 +124,7 @@ def load_dimension_weights(panel: "Panel", options: Options) -> "Floats | None":
 
 def make_models(names: tuple[str, ...], panel: "Panel", options: Options) -> "dict[str, Model]":
     """Unfitted models, each with those of the options that it understands."""
-    from opdyn.evaluation.candidates import MODELS
+    from opdyn.api.models import MODELS
     from opdyn.tables import side
 
     settings: Options = {}
@@ -132,7 +140,7 @@ def make_models(names: tuple[str, ...], panel: "Panel", options: Options) -> "di
         settings["beta"] = options["beta"]
     if options["coupling"]:
         settings["coupling"] = "fit"
-    models = {name: MODELS[name]() for name in names}
+    models: dict[str, Model] = {name: MODELS[name]() for name in names}
     for setting, value in settings.items():
         takers = [model for model in models.values() if setting in model.get_params()]
         if not takers:

@@ -23,12 +23,15 @@ def command(first: Path, second: Path, out: Path | None, draws: int, seed: int) 
     `cells` are `between`: large self-weights alone make any two matrices agree in `all`.
     A pair that is not listed weighs 0, and an empty weight is passed over.
     """
-    from opdyn.agreement import agreement_table
+    from opdyn.evaluation.agreement import agreement_table
+    from opdyn.tables.side import read_fits
     from opdyn.tables.write import write_table
 
     if out:
         shared.refuse_overwriting([out], first, second)
-    table = agreement_table(first, second, draws, seed)
+    table = agreement_table(
+        read_fits(first), read_fits(second), f"{first} and {second}", draws, seed
+    )
     if out:
         write_table(table, out)
     for row in table.filter(cells="between").iter_rows(named=True):

@@ -35,7 +35,7 @@ def command(file: Path, out: Path, names: tuple[str, ...], plots: bool, **option
     Writes influence.csv, susceptibility.csv, errors.csv, skill.csv, forecasts.csv and
     metrics.json. Other files in the folder are left alone.
     """
-    from opdyn.evaluation.comparison import compare
+    from opdyn.api.evaluation import compare
     from opdyn.evaluation.summary import metrics_document
     from opdyn.tables.side import read_counts
     from opdyn.tables.write import write_json, write_table

@@ -51,7 +51,7 @@ def command(
     import polars as pl
 
     from opdyn.inference import replicates as fits
-    from opdyn.inference.tables import read_keyed, read_replicates
+    from opdyn.tables.inference import read_keyed, read_replicates
     from opdyn.tables.side import read_dimension_weights
     from opdyn.tables.write import write_table
 

@@ -22,9 +22,10 @@ def command(file: Path, out: Path, name: str, plots: bool, **options: Any) -> No
     import numpy as np
     import polars as pl
 
+    from opdyn.api.models import PublicNetwork
+    from opdyn.frames import labelled, product
     from opdyn.models.describe import agent_measures
-    from opdyn.models.influence import InfluenceModel
-    from opdyn.tables.results import labelled, path_frame, product
+    from opdyn.panel import path_frame
     from opdyn.tables.write import write_table
 
     files = [out / f"{table}.csv" for table in ("influence", "agents", "fitted")]
@@ -32,7 +33,7 @@ def command(file: Path, out: Path, name: str, plots: bool, **options: Any) -> No
     panel = shared.load_panel(file, options)
     weights = shared.load_dimension_weights(panel, options)
     model = shared.make_models((name,), panel, options)[name]
-    assert isinstance(model, InfluenceModel)
+    assert isinstance(model, PublicNetwork)
     with shared.naming(file):
         model.set_params(dimension_weights=weights).fit(panel)
 

@@ -28,10 +28,10 @@ def command(file: Path, out: Path, steps: int, plots: bool, **options: Any) -> N
     """
     import polars as pl
 
+    from opdyn.api.loading import load
     from opdyn.errors import OpdynError
     from opdyn.models.ends import Ends
-    from opdyn.models.storage import load
-    from opdyn.tables.results import path_frame
+    from opdyn.panel import path_frame
     from opdyn.tables.write import write_table
 
     shared.refuse_overwriting([out / "forecast.csv"], file, *options.values())

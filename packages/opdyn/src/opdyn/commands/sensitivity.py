@@ -26,12 +26,12 @@ def command(file: Path, out: Path, plots: bool, **options: Any) -> None:
     """
     from opdyn.evaluation.holdout import training_origin
     from opdyn.evaluation.sensitivity import (
+        dimension_sweep,
         first_dimension_paths,
         split_fault,
-        split_windows,
-        sweep_dimensions,
+        two_windows,
     )
-    from opdyn.tables.results import labelled
+    from opdyn.frames import labelled
     from opdyn.tables.write import write_table
 
     if options["anchors"]:
@@ -49,10 +49,10 @@ def command(file: Path, out: Path, plots: bool, **options: Any) -> None:
             click.echo(f"Warning: windows.csv is left empty. {fault}", err=True)
             split = None
         train = panel.window(0, training_origin(panel, train_end) + 1)
-        sweep = sweep_dimensions(train, models=linear, dimension_weights=weights)
+        sweep = dimension_sweep(train, linear, weights)
         paths = first_dimension_paths(panel, train_end, models, weights)
         if split:
-            windows = split_windows(panel, split, models=linear, dimension_weights=weights)
+            windows = two_windows(panel, split, linear, weights)
         else:
             windows = labelled(sweep.drop("dimensions"), window="", start="", end="").clear()
     for name, table in zip(_TABLES, (sweep, paths, windows), strict=True):

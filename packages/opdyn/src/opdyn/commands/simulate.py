@@ -36,10 +36,10 @@ def command(
     """
     import numpy as np
 
+    from opdyn.api.loading import load
+    from opdyn.api.models import DeGroot, FriedkinJohnsen
     from opdyn.checks import check_size
     from opdyn.errors import OpdynError
-    from opdyn.models.linear import DeGroot, FriedkinJohnsen
-    from opdyn.models.storage import load
     from opdyn.panel import Panel, numbered
     from opdyn.tables import side
     from opdyn.tables.write import write_table

@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -25,6 +26,7 @@ from opdyn.commands import _options as shared
     help="Fits to draws from the null, behind each latent weight's null range; 0 for none.",
 )
 @click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the draws.")
+@shared.table_options
 def command(
     means: Path,
     out: Path,
@@ -34,6 +36,7 @@ def command(
     draws: int,
     null_fits: int,
     seed: int,
+    **options: Any,
 ) -> None:
     """Say which influences MEANS supports. It has time, agent, count and a column a dimension.
 
@@ -45,15 +48,14 @@ def command(
     from opdyn.errors import OpdynError
     from opdyn.inference.analysis import analyse
     from opdyn.inference.inputs import check_means
-    from opdyn.inference.tables import read_observations
-    from opdyn.tables.layout import read_panel
+    from opdyn.tables.inference import read_observations
     from opdyn.tables.write import write_table
 
     if bool(clusters) != bool(observations):
         raise click.UsageError("--observations and --cluster go together: give both, or neither.")
     outputs = [out / f"{name}.csv" for name in ("tests", "latent", "noise")]
     shared.refuse_overwriting(outputs, means, observations)
-    table = read_panel(means)
+    table = shared.load_panel(means, options)
     try:
         panel, counts = check_means(table.select(end=train_end or None))
     except OpdynError as error:

@@ -1,35 +1,20 @@
 """The models under comparison, by name, each under every weighting of the dimensions."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from opdyn.arrays import Floats
-from opdyn.checks import listing
 from opdyn.errors import OpdynError, OpdynWarning
 from opdyn.models.base import Model
-from opdyn.models.baselines import VAR, CrowdMean, OwnMean, Persistence
-from opdyn.models.linear import DeGroot, FriedkinJohnsen
-from opdyn.models.state_dependent import StateDependentDeGroot
 from opdyn.panel import Panel
 
-MODELS: dict[str, type[Model]] = {
-    "degroot": DeGroot,
-    "fj": FriedkinJohnsen,
-    "state_dependent": StateDependentDeGroot,
-    "var": VAR,
-}
-BASELINES: dict[str, type[Model]] = {
-    "persistence": Persistence,
-    "own_mean": OwnMean,
-    "crowd_mean": CrowdMean,
-}
 # (model, weighting)
 Label = tuple[str, str]
-Models = Sequence[str] | Mapping[str, Model]
+Models = Mapping[str, Model]
 
 
 def schemes(dimensions: int, weights: Floats | None) -> dict[str, Floats]:
@@ -39,15 +24,8 @@ def schemes(dimensions: int, weights: Floats | None) -> dict[str, Floats]:
 
 def candidates(models: Models, weights: Floats | None) -> dict[Label, Model]:
     """Unfitted copies: one for each model, and a second with `weights` if it can use them."""
-    if not isinstance(models, Mapping):
-        names = [models] if isinstance(models, str) else list(models)
-        if unknown := [name for name in names if name not in MODELS | BASELINES]:
-            raise OpdynError(f"There is no model {listing(unknown)}. Choose {listing(MODELS)}.")
-        models = {name: MODELS[name]() for name in names if name in MODELS}
     made: dict[Label, Model] = {}
     for name, model in models.items():
-        if name in BASELINES:
-            raise OpdynError(f"The name {name!r} is that of a baseline, which is always included.")
         if "dimension_weights" not in model.get_params():
             made[name, "none"] = clone(model)
         elif model.get_params()["dimension_weights"] is not None:
@@ -89,4 +67,4 @@ def each_warning_once(quiet: bool = False) -> Iterator[None]:
         yield
     for warning in {str(each.message): each for each in caught}.values():
         if not (quiet and issubclass(warning.category, OpdynWarning)):
-            warnings.warn(warning.message, stacklevel=4)
+            warnings.warn(warning.message, stacklevel=5)

@@ -7,14 +7,11 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from opdyn.arrays import Flags
+from opdyn.arrays import Flags, Floats
 from opdyn.checks import as_floats, check_steps
 from opdyn.errors import OpdynError
 from opdyn.evaluation.candidates import (
-    BASELINES,
     Label,
-    Models,
-    candidates,
     each_warning_once,
     schemes,
     trajectory,
@@ -22,11 +19,11 @@ from opdyn.evaluation.candidates import (
 from opdyn.evaluation.holdout import error_table, training_origin
 from opdyn.evaluation.rolling import rolling_skill
 from opdyn.evaluation.skill import on_common_ground, skill_rows
+from opdyn.frames import labelled, nullable, product
 from opdyn.models.base import Model
+from opdyn.models.describe import align
 from opdyn.models.influence import InfluenceModel
-from opdyn.models.settings import resolve_dimension_weights
-from opdyn.panel import Panel, as_panel
-from opdyn.tables.results import labelled, path_frame, susceptibility_frame
+from opdyn.panel import Panel, path_frame
 from opdyn.timeline import Time
 
 MAX_FORECAST_ROWS = 20_000_000
@@ -59,15 +56,13 @@ class Comparison:
     def susceptibility(self) -> pl.DataFrame:
         """model, weighting, agent, susceptibility, stubbornness, identified."""
         networks = self._networks().items()
-        frames = {label: susceptibility_frame(m) for label, m in networks if m._anchored}
+        frames = {label: _susceptibilities(m) for label, m in networks if m._anchored}
         return _stack(frames) if frames else _empty(("agent",), ("susceptibility", "stubbornness"))
 
     def _networks(self) -> dict[Label, InfluenceModel]:
         return {label: m for label, m in self.models.items() if isinstance(m, InfluenceModel)}
 
     def __repr__(self) -> str:
-        from opdyn.models.describe import align
-
         rolling = self.skill.filter(design="rolling", states="all", horizon="1")
         keys = ["model", "weighting", "evaluation"]
         shown = self.errors.join(
@@ -82,41 +77,22 @@ class Comparison:
         return "\n".join([heading, *align(rows)])
 
 
-def compare(
-    X: Any,
-    train_end: Time | None = None,
-    *,
-    models: Models = ("degroot", "fj", "var"),
-    dimension_weights: Any = None,
-    counts: Any = None,
-    horizon: int = 3,
-    origins: int = 8,
+def compare_models(
+    panel: Panel,
+    train_end: Time | None,
+    unfitted: dict[Label, Model],
+    weights: Floats | None,
+    counts: Any,
+    horizon: int,
+    origins: int,
 ) -> Comparison:
-    """Fit each model up to `train_end`, forecast the rest recursively, and score it.
-
-    Persistence, each agent's own mean and the mean of all agents are always included.
-
-    Args:
-        X: anything that `DeGroot.fit` takes.
-        train_end: the last training time (a position, for an array). By default the last
-            quarter of the steps is held out.
-        models: names (degroot, fj, state_dependent, var), or estimators by a name of your choice.
-        dimension_weights: if given, each model is fitted and scored both with and without them.
-        counts: (time, agent), how many new observations each state rests on. Errors are then
-            given again for just the states whose count is positive.
-        horizon: how many steps to forecast from each rolling origin.
-        origins: how many of the latest times are rolling origins, each with a fit of its own to
-            all that went before. Each has at least three steps behind it. 0 turns this off.
-    """
-    panel = as_panel(X)
+    """Fit and score `unfitted`, which includes the baselines."""
     check_steps(horizon)
     if not isinstance(origins, int) or origins < 0:
         raise OpdynError(f"origins must be a whole number, 0 or more, not {origins!r}.")
     origin = training_origin(panel, train_end)
-    weights = resolve_dimension_weights(dimension_weights, panel.dimensions)
     evaluations = schemes(len(panel.dimensions), weights)
     subsets = _subsets(panel, counts)
-    unfitted = candidates(models, weights) | {(n, "none"): kind() for n, kind in BASELINES.items()}
     if panel.values.size * len(unfitted) > MAX_FORECAST_ROWS:
         raise OpdynError(
             f"The table of forecasts would have over {MAX_FORECAST_ROWS:,} rows. Compare fewer "
@@ -156,6 +132,14 @@ def _subsets(panel: Panel, counts: Any) -> dict[str, Flags]:
     if counts.shape not in (shape, shape[1:]):
         raise OpdynError(f"counts must be (time, agent), {shape[1:]}, not {counts.shape}.")
     return subsets | {"new": np.broadcast_to(counts > 0, shape)}
+
+
+def _susceptibilities(model: InfluenceModel) -> pl.DataFrame:
+    known = model.susceptibility_identified_
+    shares = np.where(known, model.susceptibility_, np.nan)
+    return product(agent=model.agents_).with_columns(
+        nullable("susceptibility", shares), nullable("stubbornness", 1 - shares), identified=known
+    )
 
 
 def _stack(frames: dict[Label, pl.DataFrame]) -> pl.DataFrame:

@@ -37,7 +37,7 @@ def rolling_skill(
             raise
         except OpdynError as error:
             message = f"The rolling origin {train.times[-1]} is left out. {error}"
-            warnings.warn(message, OpdynWarning, stacklevel=3)
+            warnings.warn(message, OpdynWarning, stacklevel=4)
             continue
         ahead = np.arange(origin + 1, origin + 1 + horizon)
         beyond, ahead = ahead >= times, np.minimum(ahead, times - 1)

@@ -1,7 +1,6 @@
 """How the weights depend on the dimensions kept and on the period fitted."""
 
 import warnings
-from typing import Any
 
 import polars as pl
 
@@ -10,24 +9,15 @@ from opdyn.checks import listing
 from opdyn.errors import IdentificationWarning, OpdynError, OpdynWarning, SolverError
 from opdyn.evaluation.candidates import Models, candidates, each_warning_once, trajectory
 from opdyn.evaluation.holdout import training_origin
+from opdyn.frames import labelled
 from opdyn.models.influence import InfluenceModel
-from opdyn.models.settings import resolve_dimension_weights
 from opdyn.models.state_dependent import StateDependentDeGroot
-from opdyn.panel import Panel, as_panel
+from opdyn.panel import Panel, path_frame
 from opdyn.progress import progress
-from opdyn.tables.results import labelled, path_frame
 from opdyn.timeline import Time
 
 
-def sweep_dimensions(
-    X: Any, *, models: Models = ("degroot", "fj"), dimension_weights: Any = None
-) -> pl.DataFrame:
-    """The weights fitted to the first 1, 2, ... D dimensions.
-
-    Columns: dimensions, model, weighting, target, source, weight, identified.
-    """
-    panel = as_panel(X)
-    weights = resolve_dimension_weights(dimension_weights, panel.dimensions)
+def dimension_sweep(panel: Panel, models: Models, weights: Floats | None) -> pl.DataFrame:
     parts = []
     with each_warning_once():
         for count in progress(range(1, len(panel.dimensions) + 1), "Dimensions"):
@@ -37,16 +27,7 @@ def sweep_dimensions(
     return _warn_of_blanks(pl.concat(parts))
 
 
-def split_windows(
-    X: Any, split: Time, *, models: Models = ("degroot", "fj"), dimension_weights: Any = None
-) -> pl.DataFrame:
-    """The weights fitted up to `split` and from it on. The windows share a state but no step.
-
-    Initial anchors are each window's own first state.
-    Columns: window, start, end, model, weighting, target, source, weight, identified.
-    """
-    panel = as_panel(X)
-    weights = resolve_dimension_weights(dimension_weights, panel.dimensions)
+def two_windows(panel: Panel, split: Time, models: Models, weights: Floats | None) -> pl.DataFrame:
     if fault := split_fault(panel, split):
         raise OpdynError(fault)
     at, times = panel.position(split), panel.times
@@ -119,6 +100,6 @@ def _warn_of_blanks(table: pl.DataFrame) -> pl.DataFrame:
             f"{blank.height} of {table.height} weights, in the rows of {targets}, are not "
             "identified and are left empty.",
             IdentificationWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     return table

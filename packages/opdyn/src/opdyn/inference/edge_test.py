@@ -38,35 +38,7 @@ def edge_pvalues(
     adjust: bool = False,
     allow_likeness: bool = False,
 ) -> Floats:
-    """P-values (agent, agent) of "the column's agent does not influence the row's".
-
-    The null allows any trend common to all agents; an offset, a drift and a random walk for each;
-    empty cells; and observations that are alike in clusters, listed or not.
-
-    Args:
-        means: (time, agent, dimension) unfiltered means at evenly spaced times, NaN where nothing
-            was observed; or a table of time, agent, count and the dimensions.
-        counts: (time, agent) observations behind each mean. By default, one where it is not NaN.
-        seed: fixes the null draws.
-        clusters: for each level of clustering (say schools, then classes), an array (time, agent,
-            cluster) of how many of a cell's observations belong to each cluster.
-        draws: null draws. No p-value is below 1 / (draws + 1).
-        adjust: return Benjamini-Hochberg adjusted p-values, for false-discovery control.
-        allow_likeness: let the null hold agents that were alike from the start. Otherwise two
-            agents that stay unusually close count as evidence. This costs much of the power.
-
-    Returns:
-        Rows are targets. NaN on the diagonal and, with a warning, where an edge cannot be tested.
-
-    Example:
-        >>> rng = np.random.default_rng(0)
-        >>> x = rng.normal(size=(12, 4, 50))
-        >>> for t in range(1, 12):
-        ...     x[t] += x[t - 1]
-        ...     x[t, 0] += 0.4 * (x[t - 1, 1] - x[t - 1, 0])
-        >>> bool(edge_pvalues(x, adjust=True)[0, 1] < 0.05)
-        True
-    """
+    """As `opdyn.edge_pvalues`, for an array or a panel."""
     panel, sizes = check_means(means, counts)
     check_whole(draws, "draws", 1)
     check_whole(seed, "seed", 0)
@@ -195,12 +167,12 @@ def _warn_of_limits(pvalues: Floats) -> None:
             f"{untested} of {agents * (agents - 1)} edges cannot be tested and have no p-value: "
             "their agents are observed together too seldom, or never differ.",
             OpdynWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     elif agents == 2:
         warnings.warn(
             "With two agents and a common trend, the test sees whether they draw together, but "
             "not who follows whom. Add a third agent to tell the directions apart.",
             OpdynWarning,
-            stacklevel=3,
+            stacklevel=4,
         )

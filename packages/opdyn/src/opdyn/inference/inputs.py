@@ -20,6 +20,10 @@ def check_means(means: Any, counts: Any = None) -> tuple[Panel, Floats]:
         raise OpdynError(
             f"The means hold {len(panel.values)} trajectories. Give one, (time, agent, dimension)."
         )
+    if counts is None and panel.counts is not None:
+        # A row that is absent, or has neither count nor values, is an empty cell.
+        empty = np.isnan(panel.states).all(axis=2) & np.isnan(panel.counts[0])
+        counts = np.where(empty, 0.0, panel.counts[0])
     if column := [name for name in panel.dimensions if name.casefold() == "count"]:
         if counts is None:
             counts = panel.select(dimensions=column).states[..., 0]

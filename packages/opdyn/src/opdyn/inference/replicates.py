@@ -1,6 +1,7 @@
 """Fit replicates of a study, and sum up what they say about each edge."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -8,7 +9,6 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from opdyn.arrays import Floats
-from opdyn.inference.tables import Replicates
 from opdyn.solver.batch import fit_batch
 
 MODELS = ("degroot", "fj")
@@ -16,6 +16,14 @@ EDGE = ["model", "weighting", "target", "source"]
 _CHUNK = 250
 # Weights at a bound tie but for rounding.
 _TIE = 1e-9
+
+
+@dataclass(frozen=True)
+class Replicates:
+    labels: pl.DataFrame  # kind, replicate
+    agents: tuple[str, ...]
+    dimensions: tuple[str, ...]
+    states: Floats  # (replicate, time, agent, dimension)
 
 
 def fit_replicates(

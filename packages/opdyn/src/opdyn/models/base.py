@@ -1,7 +1,6 @@
 """What every estimator shares: scikit-learn's parameter protocol, forecasting and scoring."""
 
 import inspect
-import os
 from dataclasses import replace
 from typing import Any, Self
 
@@ -63,6 +62,11 @@ class Model(Estimator):
     agents_: tuple[str, ...]
     dimensions_: tuple[str, ...]
     _seen: Ends
+    # How arguments become arrays. The public classes put readers of tables in their place.
+    _state = staticmethod(resolve_state)
+
+    def _panel(self, X: Any, like: Ends | None = None) -> Panel:
+        return as_panel(X)
 
     def fit(self, X: Any, y: None = None) -> Self:
         raise NotImplementedError
@@ -86,7 +90,7 @@ class Model(Estimator):
     def _aligned(self, X: Any) -> Panel:
         """`X` as a panel with the model's agents and dimensions, in the model's order."""
         self._require_fit()
-        panel = as_panel(X)
+        panel = self._panel(X, self._seen)
         fitted = len(self.agents_), len(self.dimensions_)
         if panel.form in ("polars", "pandas") and self._seen.named:
             return panel.select(agents=self.agents_, dimensions=self.dimensions_)
@@ -116,8 +120,8 @@ class Model(Estimator):
         An array gives an array of its shape. A frame gives a long frame, dated one step later.
         """
         panel = self._aligned(X)
-        timeline = panel.timeline.after(1)
-        return replace(panel, values=self._one_step(panel), timeline=timeline).as_given()
+        values, timeline = self._one_step(panel), panel.timeline.after(1)
+        return replace(panel, values=values, timeline=timeline, counts=None).as_given()
 
     def forecast(self, steps: int = 1, X: Any = None) -> Any:
         """The next `steps` states after the last of `X`, or of the training data.
@@ -184,20 +188,13 @@ class Model(Estimator):
             if np.isnan(start.values).all():
                 raise OpdynError("This model was fitted to no data. Give an initial state.")
             return replace(start, form="matrix" if start.form == "matrix" else "array")
-        state = resolve_state(initial, self.agents_, self.dimensions_, "The initial state")
+        state = self._state(initial, self.agents_, self.dimensions_, "The initial state")
         runs = numbered(len(state)) if state.ndim == 3 else ()
         values = state.reshape(max(len(runs), 1), 1, len(self.agents_), -1)
         dimensions = numbered(values.shape[-1], "x")
         return Panel(
             values, self.agents_, dimensions, runs, form="array" if state.ndim > 1 else "matrix"
         )
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted model as versioned JSON, which `opdyn.load` reads."""
-        from opdyn.models.storage import save
-
-        self._require_fit()
-        save(self, path)
 
 
 def mix(matrix: Floats, state: Floats) -> Floats:

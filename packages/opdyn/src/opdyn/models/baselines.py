@@ -11,7 +11,7 @@ from opdyn.errors import IdentificationWarning
 from opdyn.models.base import Model, mix
 from opdyn.models.samples import by_agent, check_trainable, report_missing
 from opdyn.models.settings import resolve_dimension_weights
-from opdyn.panel import Panel, as_panel
+from opdyn.panel import Panel
 from opdyn.solver.problem import Problem
 
 
@@ -19,7 +19,7 @@ class Persistence(Model):
     """Nobody moves: `X(t+1) = X(t)`."""
 
     def fit(self, X: Any, y: None = None) -> Self:
-        self._remember(as_panel(X))
+        self._remember(self._panel(X))
         return self
 
     def _step(self, state: Floats, anchors: Floats | None) -> Floats:
@@ -30,7 +30,7 @@ class OwnMean(Model):
     """Each agent goes to its own mean over the training times of its trajectory."""
 
     def fit(self, X: Any, y: None = None) -> Self:
-        panel = as_panel(X)
+        panel = self._panel(X)
         self._remember(panel)
         self.means_ = mean_of_observed(panel.values, 1)
         return self
@@ -72,7 +72,7 @@ class VAR(Model):
         self.missing = missing
 
     def fit(self, X: Any, y: None = None) -> Self:
-        panel = as_panel(X)
+        panel = self._panel(X)
         check_trainable(panel, self.missing)
         n, dimensions = panel.values.shape[2:]
         weights = resolve_dimension_weights(self.dimension_weights, panel.dimensions)
@@ -112,11 +112,6 @@ class VAR(Model):
 
     def _step(self, state: Floats, anchors: Floats | None) -> Floats:
         return mix(self.coef_, state) + self.intercept_
-
-    def __str__(self) -> str:
-        from opdyn.models.describe import coefficients
-
-        return coefficients(self) if hasattr(self, "coef_") else repr(self)
 
 
 def mean_of_observed(values: Floats, axis: Any = None) -> Floats:

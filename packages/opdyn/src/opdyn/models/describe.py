@@ -8,18 +8,17 @@ import numpy as np
 
 from opdyn.arrays import Floats
 from opdyn.errors import IdentificationWarning, OpdynError
+from opdyn.models.baselines import VAR
+from opdyn.models.influence import InfluenceModel
 
 if TYPE_CHECKING:
     import networkx as nx
-
-    from opdyn.models.baselines import VAR
-    from opdyn.models.influence import InfluenceModel
 
 _WIDEST_MATRIX = 10
 _STRONGEST = 15
 
 
-def agent_measures(model: "InfluenceModel") -> dict[str, Floats]:
+def agent_measures(model: InfluenceModel) -> dict[str, Floats]:
     """Self-weight, susceptibility and social power; NaN where they are not identified."""
     return {
         "self_weight": np.where(model.identified_.diagonal(), model.influence_.diagonal(), np.nan),
@@ -28,7 +27,7 @@ def agent_measures(model: "InfluenceModel") -> dict[str, Floats]:
     }
 
 
-def _if_known(model: "InfluenceModel", measure: str) -> Floats:
+def _if_known(model: InfluenceModel, measure: str) -> Floats:
     with warnings.catch_warnings():
         warnings.simplefilter("error", IdentificationWarning)
         try:
@@ -37,7 +36,7 @@ def _if_known(model: "InfluenceModel", measure: str) -> Floats:
             return np.asarray(np.nan)
 
 
-def to_networkx(model: "InfluenceModel", threshold: float) -> "nx.DiGraph":
+def to_networkx(model: InfluenceModel, threshold: float) -> "nx.DiGraph":
     import networkx as nx
 
     graph = nx.DiGraph(model=type(model).__name__)
@@ -51,7 +50,7 @@ def to_networkx(model: "InfluenceModel", threshold: float) -> "nx.DiGraph":
     return graph
 
 
-def summary(model: "InfluenceModel") -> str:
+def summary(model: InfluenceModel) -> str:
     agents = model.agents_
     weights = np.where(model.identified_, model.influence_, np.nan)
     lines = [f"{model!r}, {len(agents)} agents"]
@@ -84,7 +83,7 @@ def summary(model: "InfluenceModel") -> str:
     return "\n".join(lines)
 
 
-def coefficients(model: "VAR") -> str:
+def coefficients(model: VAR) -> str:
     agents = model.agents_
     lines = [f"{model!r}, {len(agents)} agents"]
     if len(agents) <= _WIDEST_MATRIX:

@@ -1,6 +1,5 @@
 """What every model with an influence matrix can say about itself."""
 
-import os
 import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -15,7 +14,6 @@ from opdyn.models.base import Model, mix
 from opdyn.panel import Panel
 
 if TYPE_CHECKING:
-    import networkx as nx
     import polars as pl
 
 
@@ -158,31 +156,9 @@ class InfluenceModel(Model):
 
     def to_frame(self) -> "pl.DataFrame":
         """A polars table of target, source, weight, identified. Unidentified weights are null."""
-        from opdyn.tables.results import influence_frame
+        from opdyn.frames import nullable, product
 
         self._require_fit()
-        return influence_frame(self)
-
-    def to_networkx(self, threshold: float = 0.0) -> "nx.DiGraph":
-        """A graph with an edge from source to target for each identified weight over `threshold`.
-
-        Nodes carry `self_weight`, `susceptibility` and `social_power`, where they are identified.
-        """
-        from opdyn.models.describe import to_networkx
-
-        self._require_fit()
-        return to_networkx(self, threshold)
-
-    def to_graphml(self, path: str | os.PathLike[str], threshold: float = 0.0) -> None:
-        """Write `to_networkx` as GraphML, for Gephi, Cytoscape or igraph."""
-        import networkx as nx
-
-        from opdyn.atomic import atomic_path
-
-        with atomic_path(path) as scratch:
-            nx.write_graphml_xml(self.to_networkx(threshold), scratch)
-
-    def __str__(self) -> str:
-        from opdyn.models.describe import summary
-
-        return summary(self) if hasattr(self, "influence_") else repr(self)
+        weights = nullable("weight", np.where(self.identified_, self.influence_, np.nan))
+        pairs = product(target=self.agents_, source=self.agents_)
+        return pairs.with_columns(weights, identified=self.identified_.ravel())

@@ -11,8 +11,8 @@ from opdyn.errors import OpdynError
 from opdyn.models.coupling import fit_coupling, initial_coupling
 from opdyn.models.influence import InfluenceModel
 from opdyn.models.samples import by_agent, check_trainable, report_missing
-from opdyn.models.settings import resolve_dimension_weights, resolve_state, resolve_structure
-from opdyn.panel import Panel, as_panel, numbered
+from opdyn.models.settings import resolve_dimension_weights, resolve_structure
+from opdyn.panel import Panel, numbered
 from opdyn.solver.batch import split_effective
 from opdyn.solver.convex import Constraints, solve_convex
 from opdyn.solver.problem import Problem, solve
@@ -175,7 +175,7 @@ class DeGroot(_Linear):
 
     def fit(self, X: Any, y: None = None) -> Self:
         """Fit to (time, agent), (time, agent, dimension), a list of those, a frame or a panel."""
-        self._fit(as_panel(X), None)
+        self._fit(self._panel(X), None)
         return self
 
     @classmethod
@@ -236,7 +236,7 @@ class FriedkinJohnsen(_Linear):
 
     def fit(self, X: Any, y: None = None) -> Self:
         """Fit to (time, agent), (time, agent, dimension), a list of those, a frame or a panel."""
-        panel = as_panel(X)
+        panel = self._panel(X)
         shape = (len(panel.values), *panel.values.shape[2:])
         anchors = self._given_anchors(panel.agents, panel.dimensions)
         if anchors is None:
@@ -252,7 +252,7 @@ class FriedkinJohnsen(_Linear):
 
     def _given_anchors(self, agents: tuple[str, ...], dimensions: tuple[str, ...]) -> Floats | None:
         if not isinstance(self.anchors, str):
-            given = resolve_state(self.anchors, agents, dimensions, "anchors")
+            given = self._state(self.anchors, agents, dimensions, "anchors")
             return (given[:, None] if given.ndim == 1 else given).copy()
         if self.anchors != "initial":
             raise OpdynError(f"anchors must be 'initial' or the anchors, not {self.anchors!r}.")

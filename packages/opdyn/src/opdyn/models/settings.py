@@ -28,10 +28,6 @@ def resolve_dimension_weights(given: Any, dimensions: Names) -> Floats | None:
 
 def resolve_state(given: Any, agents: Names, dimensions: Names, what: str) -> Floats:
     """(agent,), (agent, dimension) or (trajectory, agent, dimension), in the agents' order."""
-    if is_frame(given):
-        from opdyn.tables.side import read_state
-
-        return read_state(given, agents, dimensions)
     if hasattr(given, "to_dict") and not all(isinstance(key, int) for key in given.index):
         given = given.to_dict()
     if isinstance(given, Mapping):

@@ -12,7 +12,6 @@ from opdyn.models.base import mix
 from opdyn.models.influence import InfluenceModel
 from opdyn.models.samples import by_agent, check_trainable, report_missing
 from opdyn.models.settings import resolve_dimension_weights, resolve_structure
-from opdyn.panel import as_panel
 from opdyn.solver.homophily import Homophily, attention, squared_distances
 from opdyn.solver.problem import Problem, solve
 
@@ -55,7 +54,7 @@ class StateDependentDeGroot(InfluenceModel):
 
     def fit(self, X: Any, y: None = None) -> Self:
         """Fit to (time, agent), (time, agent, dimension), a list of those, a frame or a panel."""
-        panel = as_panel(X)
+        panel = self._panel(X)
         check_trainable(panel, self.missing)
         n, dimensions = panel.values.shape[2:]
         if n * (panel.values.size + n * n) > MAX_ENTRIES:

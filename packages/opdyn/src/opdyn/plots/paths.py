@@ -6,8 +6,8 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from opdyn.frames import product
 from opdyn.plots.style import MOST_LINES, colour, grid, short, styled
-from opdyn.tables.results import product
 from opdyn.timeline import Time
 
 

@@ -8,9 +8,12 @@ import numpy as np
 from opdyn.arrays import Floats
 from opdyn.checks import check_size, listing
 from opdyn.errors import OpdynError
+from opdyn.evaluation.agreement import FIT, Fits
 from opdyn.panel import Panel, positions
-from opdyn.tables.layout import AGENT_NAMES, TIME_NAMES, read_panel
-from opdyn.tables.read import Table, read_table
+from opdyn.tables.read import read_panel
+from opdyn.tables.roles import AGENT_NAMES, TIME_NAMES
+from opdyn.tables.sources import read_table
+from opdyn.tables.table import Table
 
 
 def read_dimension_weights(source: Any, dimensions: Sequence[str]) -> Floats:
@@ -89,6 +92,24 @@ def read_matrix(source: Any, anchored: bool) -> tuple[Floats, list[str]]:
     for (target, origin), weight in weights.items():
         matrix[at[target], at[origin]] = weight
     return matrix, agents
+
+
+def read_fits(source: Any) -> Fits:
+    """Every matrix of a table like influence.csv."""
+    table = read_table(source)
+    pairs = zip(table.text("target"), table.text("source"), strict=True)
+    weights = table.numbers("weight")
+    names = [table.text(key, False) if table.find(key) else [""] * len(weights) for key in FIT]
+    fits: Fits = {}
+    for row, (pair, weight, *fit) in enumerate(zip(pairs, weights, *names, strict=True)):
+        matrix = fits.setdefault(tuple(fit), {})
+        if pair in matrix:
+            raise OpdynError(
+                f"{table.place(row)}: the weight of {pair[1]!r} on {pair[0]!r} is a duplicate. "
+                "Delete it, or tell the matrices apart in the columns model and weighting."
+            )
+        matrix[pair] = weight
+    return fits
 
 
 def read_state(source: Any, agents: Sequence[str], dimensions: Sequence[str] = ()) -> Floats:

@@ -3,17 +3,15 @@
 import calendar
 import re
 from collections.abc import Callable
-from datetime import UTC, datetime
-from typing import Literal, NamedTuple
+from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
 from opdyn.arrays import Floats, Indices
 from opdyn.errors import OpdynError
-from opdyn.timeline import EPOCH, Time, Timeline
+from opdyn.timeline import EPOCH, NUMBER, QUARTER, Timeline, parse_date, seconds
 
-_NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d{1,2})?")
-_QUARTER = re.compile(r"(\d{4})[-\s]?[Qq]([1-4])|[Qq]([1-4])[-\s/]?(\d{4})")
 _NUMBERED = re.compile(r"([^\W\d][^\d]*)(\d{1,15})")
 _MONTHS = ["%Y-%m", "%Y/%m", "%Y%m", "%YM%m", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y"]
 _YEAR_FIRST = ["%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d"]
@@ -42,20 +40,20 @@ class Reading(NamedTuple):
 def read_times(texts: list[str], place: Place, date_format: str | None = None) -> Reading:
     """Read distinct texts, all in one spelling. `place(i)` says where text `i` first stands."""
     if date_format:
-        dates = [_date(text, date_format) for text in texts]
+        dates = [parse_date(text, date_format) for text in texts]
         if None in dates:
             at = dates.index(None)
             raise OpdynError(f"{place(at)}: {texts[at]!r} is not a date like {date_format!r}.")
         return _from_dates(dates)
     calendar_like = all(re.fullmatch(r"(1[89]|2[01])\d\d(0[1-9]|1[0-2])(\d\d)?", t) for t in texts)
-    if not calendar_like and all(map(_NUMBER.fullmatch, texts)):
+    if not calendar_like and all(map(NUMBER.fullmatch, texts)):
         return _from_numbers(texts)
-    if all(quarters := [_QUARTER.fullmatch(text) for text in texts]):
+    if all(quarters := [QUARTER.fullmatch(text) for text in texts]):
         ticks = [4 * int(q[1] or q[4]) + int(q[2] or q[3]) - 1 for q in quarters if q]
         return Reading(np.array(ticks, dtype=float), Timeline("quarter"))
     if reading := _try_dates(texts, place):
         return reading
-    if all(map(_NUMBER.fullmatch, texts)):
+    if all(map(NUMBER.fullmatch, texts)):
         return _from_numbers(texts)
     rounds = [match for text in texts if (match := _NUMBERED.fullmatch(text))]
     if len(rounds) == len(texts) and len({match[1].casefold() for match in rounds}) == 1:
@@ -76,22 +74,15 @@ def _odd_one_out(texts: list[str]) -> int:
     shapes = [re.sub(r"\d+", "0", text) for text in texts[:2000]]
     usual = max(shapes, key=shapes.count)
     odd = [at for at, shape in enumerate(shapes) if shape != usual]
-    if not odd and _date(texts[0], "iso"):
-        odd = [at for at, text in enumerate(texts) if not _date(text, "iso")]
+    if not odd and parse_date(texts[0], "iso"):
+        odd = [at for at, text in enumerate(texts) if not parse_date(text, "iso")]
     return odd[0] if odd else 0
-
-
-def _date(text: str, form: str) -> datetime | None:
-    try:
-        return datetime.fromisoformat(text) if form == "iso" else datetime.strptime(text, form)
-    except (ValueError, re.error):
-        return None
 
 
 def _all_dates(texts: list[str], forms: list[str], clocks: list[str]) -> list[datetime | None]:
     """The dates under the first form that reads every text; empty if none does."""
     for form in (form + clock for form in forms for clock in clocks):
-        if _date(texts[0], form) and all(dates := [_date(text, form) for text in texts]):
+        if parse_date(texts[0], form) and all(dates := [parse_date(text, form) for text in texts]):
             return dates
     return []
 
@@ -117,7 +108,7 @@ def _try_dates(texts: list[str], place: Place) -> Reading | None:
 def _from_dates(given: list[datetime | None]) -> Reading:
     dates = [date for date in given if date is not None]
     if any(date.hour or date.minute or date.second or date.microsecond for date in dates):
-        return Reading(np.array([_seconds(date) for date in dates]), Timeline("second"))
+        return Reading(np.array([seconds(date) for date in dates]), Timeline("second"))
     # Months differ in length, so monthly and yearly dates are even only when counted in months.
     ends = [calendar.monthrange(date.year, date.month)[1] for date in dates]
     for day in (31, max(date.day for date in dates)):
@@ -126,10 +117,6 @@ def _from_dates(given: list[datetime | None]) -> Reading:
             return Reading(np.array(months), Timeline("month", day=day))
     days = [float(date.toordinal() - EPOCH.toordinal()) for date in dates]
     return Reading(np.array(days), Timeline("day"))
-
-
-def _seconds(date: datetime) -> float:
-    return (date if date.tzinfo else date.replace(tzinfo=UTC)).timestamp()
 
 
 def place_on_grid(
@@ -182,42 +169,3 @@ def _given_step(step: float | str) -> float:
     except (TypeError, ValueError):
         pass
     raise OpdynError(f"The step must be a positive number or 'any', not {step!r}.")
-
-
-def locate(timeline: Timeline, count: int, time: Time, side: Literal["before", "after"]) -> int:
-    """Of `count` positions, the one at `time`, or the nearest on the given side of it."""
-    labels = [str(timeline.label(position)) for position in range(count)]
-    text = str(time).strip()
-    if text in labels:
-        return labels.index(text)
-    ticks = np.array([timeline.tick(position) for position in range(count)])
-    wanted = _tick(timeline, text)
-    span = f"The times run from {labels[0]} to {labels[-1]}"
-    if wanted is None:
-        raise OpdynError(f"{text!r} is not a time like those of the data. {span}.")
-    slack = 1e-6 * timeline.step
-    found = np.flatnonzero(ticks <= wanted + slack if side == "before" else ticks >= wanted - slack)
-    if not len(found):
-        raise OpdynError(f"There is no time at or {side} {text}. {span}.")
-    return int(found[-1 if side == "before" else 0])
-
-
-def _tick(timeline: Timeline, text: str) -> float | None:
-    if timeline.unit == "number":
-        text = text.removeprefix(timeline.prefix)
-        return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
-    if quarter := _QUARTER.fullmatch(text):
-        text = f"{quarter[1] or quarter[4]}-{3 * int(quarter[2] or quarter[3]) - 2:02}-01"
-    if timeline.unit in ("month", "quarter") and (month := _date(text, "%Y-%m")):
-        months = 12 * month.year + month.month - 1
-        return months if timeline.unit == "month" else months // 3
-    date = _date(text, "iso") or _date(text, "%Y-%m")
-    if date is None:
-        return None
-    if timeline.unit in ("second", "day"):
-        return _seconds(date) / (86_400 if timeline.unit == "day" else 1)
-    months = 12 * date.year + date.month - 1
-    if timeline.unit == "quarter":
-        return months // 3
-    day = min(timeline.day or date.day, calendar.monthrange(date.year, date.month)[1])
-    return months + (date.day - day) / 32

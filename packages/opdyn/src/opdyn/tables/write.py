@@ -9,9 +9,9 @@ from typing import Any
 import polars as pl
 import polars.selectors as cs
 
-from opdyn.atomic import atomic_path
 from opdyn.errors import OpdynError
-from opdyn.tables.read import FORMAT_VERSION
+from opdyn.tables.atomic import atomic_path
+from opdyn.tables.table import FORMAT_VERSION
 
 # A spreadsheet would run such text. An apostrophe keeps it text, and the reader takes it off.
 _FORMULA = r"^('*[=+\-@])"

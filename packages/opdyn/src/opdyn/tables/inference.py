@@ -1,7 +1,6 @@
 """Read the tables that inference starts from: observations, replicates and earlier results."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,16 +11,10 @@ from opdyn.checks import check_size, listing
 from opdyn.errors import OpdynError
 from opdyn.inference.inputs import cell_name
 from opdyn.inference.nesting import Observations
+from opdyn.inference.replicates import Replicates
 from opdyn.panel import Panel
-from opdyn.tables.read import Table, read_table
-
-
-@dataclass(frozen=True)
-class Replicates:
-    labels: pl.DataFrame  # kind, replicate
-    agents: tuple[str, ...]
-    dimensions: tuple[str, ...]
-    states: Floats  # (replicate, time, agent, dimension)
+from opdyn.tables.sources import read_table
+from opdyn.tables.table import Table
 
 
 def read_observations(

@@ -3,7 +3,6 @@
 import math
 import warnings
 from itertools import permutations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,16 @@ import polars as pl
 from opdyn.arrays import Floats, Indices
 from opdyn.checks import listing
 from opdyn.errors import OpdynError, OpdynWarning
-from opdyn.tables.read import read_table
 
-_FIT = ("model", "weighting")
+FIT = ("model", "weighting")
 _MEASURES = ("correlation", "chance_mean", "chance_low", "chance_high", "p_value")
 _MIN_AGENTS = 3
 # A solver leaves this much noise in weights that are really equal.
 _FLAT = 1e-7
 
 Weights = dict[tuple[str, str], float]
+# Each matrix of a table, by its model and weighting.
+Fits = dict[tuple[str, ...], Weights]
 
 
 def relabellings(agents: int, draws: int, seed: int) -> Indices:
@@ -58,13 +58,15 @@ def _correlation(first: Floats, second: Floats) -> float:
     return float(x @ y / math.sqrt((x @ x) * (y @ y)))
 
 
-def agreement_table(first: Path, second: Path, draws: int, seed: int) -> pl.DataFrame:
-    """Two rows, without and with the diagonal, for each fit that both files hold."""
-    ours, theirs = _read_fits(first), _read_fits(second)
+def agreement_table(ours: Fits, theirs: Fits, both: str, draws: int, seed: int) -> pl.DataFrame:
+    """Two rows, without and with the diagonal, for each fit that both files hold.
+
+    `both` names the files in messages.
+    """
     fits = [(_name(a, b), a, b) for a in ours for b in theirs if _same_fit(a, b)]
     if not fits:
         raise OpdynError(
-            f"{first} and {second} share no model and weighting. To compare different ones, keep "
+            f"{both} share no model and weighting. To compare different ones, keep "
             "one matrix in each file, with only the columns target, source and weight."
         )
     rows: list[tuple[Any, ...]] = []
@@ -74,7 +76,7 @@ def agreement_table(first: Path, second: Path, draws: int, seed: int) -> pl.Data
         agents = sorted(here & there)
         unshared |= here ^ there
         if len(agents) < _MIN_AGENTS:
-            _warn(f"{first} and {second} share under {_MIN_AGENTS} agents, too few to relabel.")
+            _warn(f"{both} share under {_MIN_AGENTS} agents, too few to relabel.")
         orders = relabellings(len(agents), draws, seed)
         matrices = _matrix(ours[a], agents), _matrix(theirs[b], agents)
         for cells in ("between", "all"):
@@ -85,28 +87,11 @@ def agreement_table(first: Path, second: Path, draws: int, seed: int) -> pl.Data
     if unshared:
         _warn(f"Left out, since only one file has them: {listing(sorted(unshared))}.")
     schema = pl.Schema(
-        dict.fromkeys((*_FIT, "cells"), pl.String())
+        dict.fromkeys((*FIT, "cells"), pl.String())
         | dict.fromkeys(("agents", "relabellings"), pl.Int64())
         | dict.fromkeys(_MEASURES, pl.Float64())
     )
     return pl.DataFrame(rows, schema, orient="row")
-
-
-def _read_fits(path: Path) -> dict[tuple[str, ...], Weights]:
-    table = read_table(path)
-    pairs = zip(table.text("target"), table.text("source"), strict=True)
-    weights = table.numbers("weight")
-    names = [table.text(key, False) if table.find(key) else [""] * len(weights) for key in _FIT]
-    fits: dict[tuple[str, ...], Weights] = {}
-    for row, (pair, weight, *fit) in enumerate(zip(pairs, weights, *names, strict=True)):
-        matrix = fits.setdefault(tuple(fit), {})
-        if pair in matrix:
-            raise OpdynError(
-                f"{table.place(row)}: the weight of {pair[1]!r} on {pair[0]!r} is a duplicate. "
-                "Delete it, or tell the matrices apart in the columns model and weighting."
-            )
-        matrix[pair] = weight
-    return fits
 
 
 def _same_fit(first: tuple[str, ...], second: tuple[str, ...]) -> bool:

@@ -3,18 +3,17 @@
 import json
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import opdyn
-from opdyn.atomic import atomic_path
 from opdyn.errors import OpdynError, OpdynWarning
 from opdyn.models.base import Model
 from opdyn.models.ends import Ends
 from opdyn.models.settings import resolve_dimension_weights, resolve_structure
+from opdyn.tables.atomic import atomic_path
 from opdyn.timeline import Timeline
 
 FORMAT = "opdyn-model"
@@ -37,8 +36,7 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
         scratch.write_text(json.dumps(document, allow_nan=False) + "\n", encoding="utf-8")
 
 
-def load(path: str | os.PathLike[str]) -> Any:
-    """Read a model that its `save` method, or `opdyn fit`, wrote."""
+def load(path: str | os.PathLike[str], kinds: Iterable[type[Model]]) -> Model:
     try:
         document = json.loads(Path(path).read_bytes())
     except (ValueError, RecursionError) as error:
@@ -52,17 +50,16 @@ def load(path: str | os.PathLike[str]) -> Any:
             "Upgrade opdyn."
         )
     try:
-        return _restore(document)
+        return _restore(document, {kind.__name__: kind for kind in kinds})
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
         raise OpdynError(f"{path} is damaged ({error!s}). Fit and save the model again.") from error
 
 
-def _restore(document: dict[str, Any]) -> Model:
+def _restore(document: dict[str, Any], kinds: dict[str, type[Model]]) -> Model:
     name = document["model"]
-    kind = getattr(opdyn, name) if name in opdyn.__all__ else None
-    if not (isinstance(kind, type) and issubclass(kind, Model)):
+    if name not in kinds:
         raise ValueError(f"there is no model {name!r}")
-    model = kind(**_decode(document["params"]))
+    model = kinds[name](**_decode(document["params"]))
     fitted, seen = _decode(document["fitted"]), _decode(document["data"])
     vars(model).update({name: value for name, value in fitted.items() if name.endswith("_")})
     vars(model)["_anchored"] = bool(document["anchored"])
