@@ -99,6 +99,36 @@ def test_what_the_table_states_comes_first():
     assert "e (1700, lived 1870-1950)" in output
 
 
+def test_scoring_is_passed_on_and_names_are_spelt_as_listed_only_on_request():
+    write_pieces(piece_id=["a", "b"], work_id=["early", "late"], scoring=["song", None])
+    assert date()[0]["composer", "scoring", "encoding"].rows() == [
+        ("I. Wander", "song", None),
+        ("I. Wander", None, None),
+    ]
+    assert set(date("--standard-names")[0]["composer"]) == {"Wander, Ida"}
+    Path("notes/composers.csv").unlink()
+    assert set(date("--standard-names")[0]["composer"]) == {"I. Wander"}
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("Per Falk,Ida Wander,model,A letter", None),
+        ("P. Falk,I. Wander,Teacher,A letter", "Row 2 has the same source, target and kind"),
+        ("Ida Wander,Per Falk,teacher,A letter", "born after Per Falk died"),
+        ("Ida Wander,I. Wander,teacher,A letter", "both source and target"),
+        ("Eva Lind,Ida Wander,teacher,A letter", "Eva Lind is not in composers.csv"),
+        ("Per Falk,Ida Wander,model,", "reference is empty"),
+    ],
+)
+def test_check_reads_the_links(line, message):
+    append("composers", '"Falk, Per",1790,1860,Sweden,A lexicon')
+    append("links", f"source,target,kind,reference\nPer Falk,Ida Wander,teacher,A lexicon\n{line}")
+    result = run("check notes")
+    assert result.exit_code == bool(message)
+    assert (message or "2 links") in result.output
+
+
 def test_only_picks_pieces_and_refuses_strangers():
     pl.DataFrame({"piece_id": ["late-1"]}).write_parquet("only.parquet")
     assert date("--only only.parquet")[0]["piece_id"].to_list() == ["late-1"]

@@ -17,7 +17,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 )
 @click.option("--out", type=_FILE, help="A CSV file for the counts of what was checked.")
 def command(annotations: Path, corpora: tuple[Path, ...], out: Path | None) -> None:
-    """Check works.csv, composers.csv and migrations.csv in the folder ANNOTATIONS.
+    """Check works.csv, composers.csv, migrations.csv and links.csv in the folder ANNOTATIONS.
 
     Lists every year outside a composer's life, unknown id, duplicate, missing source and bad
     value, and fails if there is one.
@@ -47,12 +47,13 @@ def command(annotations: Path, corpora: tuple[Path, ...], out: Path | None) -> N
     if len(problems):
         lines = (f"{file}, row {row}: {message}" for file, row, _, message in problems.iter_rows())
         raise HeritageDataError("\n".join((f"{len(problems)} problem(s):", *lines)))
+    origins = {name: table["source"] for name, table in tables._asdict().items() if name != "links"}
+    if len(tables.links):
+        origins["links"] = tables.links["reference"]
     counts = pl.DataFrame(
-        {
-            "table": list(COLUMNS),
-            "rows": [len(table) for table in tables],
-            "model_labelled": [sum(map(is_model_labelled, table["source"])) for table in tables],
-        }
+        [(name, len(cited), sum(map(is_model_labelled, cited))) for name, cited in origins.items()],
+        ["table", "rows", "model_labelled"],
+        orient="row",
     )
     if out:
         write_table(counts, out)

@@ -31,6 +31,11 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
     default="low",
     help="Leave out years of lower confidence.",
 )
+@click.option(
+    "--standard-names/--no-standard-names",
+    default=False,
+    help="Spell each composer who is in composers.csv as it does.",
+)
 @click.option("--out", type=_FILE, required=True, help="The dated table, .parquet or .csv.")
 def command(
     pieces: Path,
@@ -39,23 +44,26 @@ def command(
     range_point: str,
     model_labelled: bool,
     min_confidence: str,
+    standard_names: bool,
     out: Path,
 ) -> None:
     """Give each piece of the table PIECES its year and country.
 
     What PIECES states comes first, and the annotations fill in the rest. A piece with no usable
-    year keeps its row, with the reason in the column left_out.
+    year keeps its row, with the reason in the column left_out. The columns scoring, source and
+    encoding are passed on.
     """
     import polars as pl
 
+    from heritage_data.dating import apply
     from heritage_data.dating.annotations import COLUMNS, Annotations, empty_table, read_annotations
-    from heritage_data.dating.apply import NAMES, STATED, date_pieces
     from heritage_data.errors import HeritageDataError
     from heritage_data.pieces import read_pieces, scan_pieces
     from heritage_data.tables import write_table
 
     scan = scan_pieces(pieces, ("piece_id", "work_id"))
-    table = scan.select(pl.selectors.by_name(*NAMES, *STATED, require_all=False)).collect()
+    columns = (*apply.NAMES, *apply.STATED, *apply.PASSED_ON)
+    table = scan.select(pl.selectors.by_name(*columns, require_all=False)).collect()
     if only:
         wanted = read_pieces(only, ["piece_id"])
         if len(absent := wanted.join(table, on="piece_id", how="anti")):
@@ -67,7 +75,9 @@ def command(
     tables = (
         read_annotations(annotations) if annotations else Annotations(*map(empty_table, COLUMNS))
     )
-    dated = date_pieces(table, tables, range_point, model_labelled, min_confidence)
+    dated = apply.date_pieces(table, tables, range_point, model_labelled, min_confidence)
+    if standard_names:
+        dated = apply.standard_names(dated, tables.composers)
     write_table(dated, out)
     reasons = dated["left_out"].drop_nulls().value_counts().sort("left_out").rows()
     left_out = "".join(f"; {reason}: {count}" for reason, count in reasons)

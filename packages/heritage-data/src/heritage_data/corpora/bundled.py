@@ -16,10 +16,12 @@ def read_bundled(path: Path) -> pl.DataFrame:
     table = scan_pieces(path, ("piece_id", "labels")).collect()
     if table.schema["labels"] != pl.List(pl.String):
         raise HeritageDataError(f"{path}: the column labels must hold lists of Harte labels.")
-    chords = []
-    for piece_id, labels in table.select("piece_id", "labels").iter_rows():
+    tokens = {}
+    for label in filter(None, table["labels"].explode().unique(maintain_order=True)):
         try:
-            chords.append(" ".join(filter(None, map(harte_to_token, filter(None, labels or ())))))
+            tokens[label] = harte_to_token(label) or None
         except HeritageDataError as error:
+            piece_id = table.filter(pl.col("labels").list.contains(label))["piece_id"][0]
             raise HeritageDataError(f"{path}, piece {piece_id}: {error}.") from error
-    return table.with_columns(chords=pl.Series(chords, dtype=pl.String))
+    token = pl.element().replace_strict(tokens, default=None, return_dtype=pl.String)
+    return table.with_columns(chords=pl.col("labels").list.eval(token).list.join(" ").fill_null(""))

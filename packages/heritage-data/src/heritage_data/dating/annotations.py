@@ -1,5 +1,6 @@
-"""The three annotation tables: works, composers and migrations."""
+"""The annotation tables: works, composers, migrations and links."""
 
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,11 +15,13 @@ COLUMNS = {
     "works": ("work_id", "composer", "title", "year", "date_kind", "source", "confidence", "notes"),
     "composers": ("composer", "born", "died", "country", "source", "notes"),
     "migrations": ("composer", "year", "country", "source", "notes"),
+    "links": ("source", "target", "kind", "reference"),
 }
 _REQUIRED = {
     "works": ("work_id", "year"),
     "composers": ("composer", "born", "died", "country"),
     "migrations": ("composer", "year", "country"),
+    "links": ("source", "target"),
 }
 # Closest to the act of composing first.
 DATE_KINDS = ("composition", "composition_or_publication", "premiere", "publication")
@@ -26,6 +29,8 @@ CONFIDENCES = ("low", "medium", "high")
 LONGEST_LIFE = 110
 
 Row = dict[str, Any]
+# The same few hundred dates recur in thousands of rows.
+read_years = lru_cache(maxsize=4096)(parse_year)
 
 
 class Annotations(NamedTuple):
@@ -34,6 +39,7 @@ class Annotations(NamedTuple):
     works: pl.DataFrame
     composers: pl.DataFrame
     migrations: pl.DataFrame
+    links: pl.DataFrame
 
 
 class Life(NamedTuple):
@@ -55,16 +61,16 @@ class Lives:
 
     def __init__(self, composers: pl.DataFrame) -> None:
         self._rows = {row["composer"]: row for row in composers.reverse().iter_rows(named=True)}
-        self._index = ComposerIndex(self._rows)
+        self._find = cache(ComposerIndex(self._rows).find)
 
     def row(self, name: str | None) -> Row | None:
-        listed = self._index.find(name)
+        listed = self._find(name)
         return self._rows[listed] if listed else None
 
     def life(self, name: str | None) -> Life:
         """The widest reading of the dates; unreadable ones are `check`'s to report."""
         row = self.row(name) or {}
-        born, died = parse_year(row.get("born")), parse_year(row.get("died"))
+        born, died = read_years(row.get("born")), read_years(row.get("died"))
         return Life(born.start if born else None, died.end if died else None)
 
 
@@ -99,5 +105,6 @@ def place(row: Row) -> str:
     return f"{row['file']}, row {row['row']}"
 
 
+@lru_cache(maxsize=4096)
 def is_model_labelled(source: str | None) -> bool:
     return "modellabel" in "".join(filter(str.isalpha, (source or "").casefold()))

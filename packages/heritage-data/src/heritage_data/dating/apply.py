@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 
 import polars as pl
 
@@ -13,19 +14,22 @@ from heritage_data.dating.annotations import (
     Row,
     is_model_labelled,
     place,
+    read_years,
 )
 from heritage_data.dating.countries import split_countries, standard_spellings
-from heritage_data.dating.years import YearRange, parse_year
+from heritage_data.dating.years import YearRange
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.identity.composers import ComposerIndex
 
 NAMES = ("piece_id", "work_id", "composer", "title", "work_title")
-STATED = ("source", "year_text", "date_kind", "year_source", "confidence", "country")
+PASSED_ON = ("scoring", "source", "encoding")
+STATED = ("year_text", "date_kind", "year_source", "confidence", "country")
 SCHEMA = pl.Schema(
     dict.fromkeys(NAMES, pl.String())
     | dict.fromkeys(("year", "year_start", "year_end"), pl.Int64())
     | dict.fromkeys(("date_kind", "year_source", "confidence"), pl.String())
     | {"model_labelled": pl.Boolean(), "country": pl.String(), "left_out": pl.String()}
+    | dict.fromkeys(PASSED_ON, pl.String())
 )
 # These give a country for the composer, not for the piece, so migrations refine it.
 _COUNTRY_BY_COMPOSER = ("cross-era",)
@@ -56,13 +60,13 @@ def date_pieces(
             left_out = "model-labelled year"
         elif CONFIDENCES.index(about["confidence"]) < CONFIDENCES.index(min_confidence):
             left_out = f"confidence below {min_confidence}"
-        if piece.get("year_text") and parse_year(piece["year_text"]) is None:
+        if piece.get("year_text") and read_years(piece["year_text"]) is None:
             unreadable.append(f"{piece['piece_id']} ({piece['year_text']!r})")
         life = countries.lives.life(piece.get("composer"))
         if years and life.excludes(years, about["date_kind"]):
             impossible.append(f"{piece['piece_id']} ({years}, lived {life})")
         rows.append(
-            {name: piece.get(name) for name in NAMES}
+            {name: piece.get(name) for name in (*NAMES, *PASSED_ON)}
             | about
             | {
                 "year": None if left_out else year,
@@ -82,6 +86,14 @@ def date_pieces(
     return dated.with_columns(pl.col("country").replace(spellings))
 
 
+def standard_names(pieces: pl.DataFrame, composers: pl.DataFrame) -> pl.DataFrame:
+    """Spell each composer who is in the composers table as it does."""
+    lives = Lives(composers)
+    names = pieces["composer"].drop_nulls().unique()
+    listed = {name: row["composer"] for name in names if (row := lives.row(name))}
+    return pieces.with_columns(pl.col("composer").replace(listed))
+
+
 def _works_by_id(works: pl.DataFrame) -> dict[str, Row]:
     by_id: dict[str, Row] = {}
     for row in works.iter_rows(named=True):
@@ -91,7 +103,7 @@ def _works_by_id(works: pl.DataFrame) -> dict[str, Row]:
             raise HeritageDataError(
                 f"{place(row)}: {row['work_id']} is already in row {earlier['row']}. Keep one."
             )
-        if row["year"] and parse_year(row["year"]) is None:
+        if row["year"] and read_years(row["year"]) is None:
             raise _no_year(row)
         if row["confidence"] not in (None, *CONFIDENCES):
             raise HeritageDataError(
@@ -102,7 +114,7 @@ def _works_by_id(works: pl.DataFrame) -> dict[str, Row]:
 
 
 def _find_date(piece: Row, works: dict[str, Row]) -> tuple[YearRange | None, Row]:
-    if years := parse_year(piece.get("year_text")):
+    if years := read_years(piece.get("year_text")):
         return years, {
             "date_kind": piece.get("date_kind") or "composition",
             "year_source": piece.get("year_source") or piece.get("source"),
@@ -111,7 +123,7 @@ def _find_date(piece: Row, works: dict[str, Row]) -> tuple[YearRange | None, Row
     row = works.get(piece["piece_id"]) or works.get(piece["work_id"])
     if row is None or not row["year"]:
         return None, {}
-    return parse_year(row["year"]), {
+    return read_years(row["year"]), {
         "date_kind": row["date_kind"] or "composition",
         "year_source": row["source"],
         "confidence": row["confidence"] or "medium",
@@ -129,25 +141,29 @@ class _Countries:
     def __init__(self, annotations: Annotations) -> None:
         self.lives = Lives(annotations.composers)
         self._index = ComposerIndex(annotations.migrations["composer"])
+        self._career = cache(self._look_up)
         self._moves: dict[str, list[tuple[int, str]]] = defaultdict(list)
         for row in annotations.migrations.iter_rows(named=True):
-            if (years := parse_year(row["year"])) is None:
+            if (years := read_years(row["year"])) is None:
                 raise _no_year(row)
             if not row["composer"] or not (names := split_countries(row["country"])):
                 raise HeritageDataError(f"{place(row)}: fill in both composer and country.")
             self._moves[row["composer"]].append((years.start, names[0]))
 
     def of(self, piece: Row, year: int | None) -> str | None:
-        stated = split_countries(piece.get("country"))
+        stated = split_countries(piece["country"]) if piece.get("country") else []
         if len(stated) == 1 and piece.get("source") not in _COUNTRY_BY_COMPOSER:
             return stated[0]
         composer = piece.get("composer")
-        if year is not None and (listed := self._index.find(composer)):
-            moves = (move for name in self._index.candidates(listed) for move in self._moves[name])
-            if past := [move for move in moves if move[0] <= year]:
-                return max(past)[1]
-        names = stated or split_countries((self.lives.row(composer) or {}).get("country"))
-        return names[0] if names else None
+        homes, moves = self._career(composer)
+        if year is not None and (past := [move for move in moves if move[0] <= year]):
+            return max(past)[1]
+        return next(iter(stated or homes), None)
+
+    def _look_up(self, composer: str | None) -> tuple[list[str], list[tuple[int, str]]]:
+        names = self._index.candidates(listed) if (listed := self._index.find(composer)) else []
+        homes = split_countries((self.lives.row(composer) or {}).get("country"))
+        return homes, [move for name in names for move in self._moves[name]]
 
 
 def _no_year(row: Row) -> HeritageDataError:

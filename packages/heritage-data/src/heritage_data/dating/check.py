@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import polars as pl
 
 from heritage_data.dating.annotations import (
+    COLUMNS,
     CONFIDENCES,
     DATE_KINDS,
     LONGEST_LIFE,
     Annotations,
     Lives,
     Row,
+    read_years,
 )
 from heritage_data.dating.countries import split_countries
-from heritage_data.dating.years import parse_year
 from heritage_data.identity.composers import composer_key, same_composer
 
 _Problem = tuple[Row, str, str]
@@ -33,6 +34,7 @@ def find_problems(annotations: Annotations, pieces: pl.DataFrame | None = None) 
         *(() if pieces is None else _ids(annotations.works, pieces)),
         *_composers(annotations.composers),
         *_migrations(annotations.migrations, lives),
+        *_links(annotations.links, lives),
     ]
     rows = [(row["file"], row["row"], problem, message) for row, problem, message in problems]
     return pl.DataFrame(rows, _SCHEMA, orient="row").sort("file", "row", maintain_order=True)
@@ -74,7 +76,7 @@ def _composers(composers: pl.DataFrame) -> Iterator[_Problem]:
     yield from _duplicates(composers, keys, "composer")
     for row in composers.iter_rows(named=True):
         yield from _missing(row, "composer", "country", "source")
-        born, died = parse_year(row["born"]), parse_year(row["died"])
+        born, died = read_years(row["born"]), read_years(row["died"])
         for column, years in (("born", born), ("died", died)):
             if row[column] and not years:
                 yield row, "bad year", f"{column} is {row[column]!r}. Write it like 1862."
@@ -86,7 +88,7 @@ def _composers(composers: pl.DataFrame) -> Iterator[_Problem]:
 
 def _migrations(migrations: pl.DataFrame, lives: Lives) -> Iterator[_Problem]:
     moves = migrations.select("composer", "year").iter_rows()
-    keys = [(composer_key(name), parse_year(year)) for name, year in moves]
+    keys = [(composer_key(name), read_years(year)) for name, year in moves]
     yield from _duplicates(migrations, keys, "composer and year")
     for row in migrations.iter_rows(named=True):
         yield from _missing(row, "composer", "year", "country", "source")
@@ -97,9 +99,33 @@ def _migrations(migrations: pl.DataFrame, lives: Lives) -> Iterator[_Problem]:
             yield from _year(row, lives, None)
 
 
+def _links(links: pl.DataFrame, lives: Lives) -> Iterator[_Problem]:
+    def listed(name: str | None) -> str | None:
+        return (lives.row(name) or {}).get("composer", name)
+
+    keys = [
+        (listed(source), listed(target), (kind or "").casefold())
+        for source, target, kind in links.select("source", "target", "kind").iter_rows()
+    ]
+    yield from _duplicates(links, keys, "source, target and kind")
+    for row in links.iter_rows(named=True):
+        for column in COLUMNS["links"]:
+            if not row[column]:
+                yield row, f"missing {column}", f"{column} is empty. Fill it in."
+        source, target = row["source"], row["target"]
+        for name in (source, target):
+            yield from _unknown_composer(row | {"composer": name}, lives)
+        born, died = lives.life(source).born, lives.life(target).died
+        if source and listed(source) == listed(target):
+            yield row, "bad link", f"{source} is both source and target. Correct one."
+        elif born and died and born > died:
+            message = f"{source} was born after {target} died. The source is the earlier one."
+            yield row, "bad link", message
+
+
 def _year(row: Row, lives: Lives, kind: str | None) -> Iterator[_Problem]:
     life = lives.life(row["composer"])
-    if (years := parse_year(row["year"])) is None:
+    if (years := read_years(row["year"])) is None:
         yield row, "bad year", f"{row['year']!r} holds no year. Write it like 1888 or 1888-1890."
     elif life.excludes(years, kind):
         message = f"{years} is outside the life of {row['composer']} ({life}). Correct it."
