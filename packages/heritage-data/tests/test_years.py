@@ -74,3 +74,35 @@ def test_any_date_is_ordered_and_reads_back(parts):
         again = parse_year(str(years))
         assert years.start <= years.at("middle") <= years.end
         assert (again.start, again.end) == (years.start, years.end)
+
+
+@pytest.mark.parametrize(
+    ("text", "years", "vague"),
+    [
+        ("early 20th century", "1901-1933", True),
+        ("Early twentieth-century", "1901-1933", True),
+        ("mid-19th c.", "1834-1867", True),
+        ("later 19th century", "1868-1900", True),
+        ("mid to late 18th century", "1734-1800", True),
+        ("late 19th - early 20th century", "1868-1933", True),
+        ("first half of the 19th century", "1801-1850", True),
+        ("last quarter of the 18th century", "1776-1800", True),
+        ("turn of the 20th century", "1890-1910", True),
+        ("Anfang 20. Jh.", "1901-1933", True),
+        ("2. Hälfte des 19. Jahrhunderts", "1851-1900", True),
+        ("fin du XIXe siècle", "1868-1900", True),
+        ("C19", "1801-1900", True),
+        ("18??", "1800-1899", True),
+        ("late 1800s", "1867-1899", True),
+        ("1800s", "1800-1809", True),
+        ("before 1900", "1900", True),
+        ("1850-1900", "1850-1900", True),
+        ("early 1920s", "1920-1922", False),
+        ("late 1920s", "1927-1929", False),
+        ("1920s-30s", "1920-1939", False),
+        ("late 1905", "1905", False),
+        ("19th century (1888)", "1888", False),
+    ],
+)
+def test_parts_of_centuries_and_decades(text, years, vague):
+    assert (str(parse_year(text)), parse_year(text).vague) == (years, vague)

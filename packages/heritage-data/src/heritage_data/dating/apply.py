@@ -118,7 +118,7 @@ def _find_date(piece: Row, works: dict[str, Row]) -> tuple[YearRange | None, Row
         return years, {
             "date_kind": piece.get("date_kind") or "composition",
             "year_source": piece.get("year_source") or piece.get("source"),
-            "confidence": _stated_confidence(piece.get("confidence")),
+            "confidence": _stated_confidence(piece.get("confidence"), years),
         }
     row = works.get(piece["piece_id"]) or works.get(piece["work_id"])
     if row is None or not row["year"]:
@@ -130,10 +130,10 @@ def _find_date(piece: Row, works: dict[str, Row]) -> tuple[YearRange | None, Row
     }
 
 
-def _stated_confidence(text: str | None) -> str:
+def _stated_confidence(text: str | None, years: YearRange) -> str:
     """Finer scales round down ("medium-high" is medium). A year given with no doubt is high."""
     if not text:
-        return "high"
+        return "low" if years.vague else "high"
     return next((level for level in CONFIDENCES if level in text.casefold()), "low")
 
 
