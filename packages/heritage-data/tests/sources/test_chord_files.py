@@ -78,11 +78,11 @@ def test_musicxml_degrees(tmp_path):
 
 
 def test_lyrics_and_stray_labels_are_reported(tmp_path):
-    (tmp_path / "a.txt").write_text("C G Am F\nA dream\nC G Hm7 F\n")
+    (tmp_path / "a.txt").write_text("C G Am F\nA dream\nC G Xm7 F\n")
     with pytest.warns(HeritageDataWarning) as caught:
         labels, tokens = read_chord_file(tmp_path / "a.txt")
     assert (len(labels), " ".join(tokens)) == (8, "C G Amin F C G F")
-    assert "'Hm7'" in str(caught[0].message)
+    assert "'Xm7'" in str(caught[0].message)
     assert "line(s) 2 " in str(caught[1].message)
 
 

@@ -10,17 +10,27 @@ from pathlib import Path
 from heritage_data.decoding import decode
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.notation import dcml
-from heritage_data.notation.lead_sheet import read_lead_sheet
+from heritage_data.notation.chart import read_chart
 from heritage_data.notation.musicxml import read_chord_symbols
 from heritage_data.notation.reading import Reading
 from heritage_data.notation.romantext import MEASURE, read_romantext
 from heritage_data.notation.timed import TIMED_LINE, read_jams, read_lab
-from heritage_data.scores.limits import read_limited
+from heritage_data.scores import limits
 from heritage_data.tables import read_table
 
 MAX_TEXT_BYTES = 8 * 2**20
 MUSICXML_SUFFIXES = (".musicxml", ".mxl", ".xml")
-TEXT_SUFFIXES = (".lab", ".jams", ".rntxt", ".tsv", ".txt", ".cho", ".chordpro")
+_CHORDPRO = (".cho", ".chordpro", ".chopro", ".crd", ".pro")
+TEXT_SUFFIXES = (".lab", ".jams", ".rntxt", ".tsv", ".txt", *_CHORDPRO)
+
+
+def holds_labels(path: Path, chord_symbols: bool = False) -> bool:
+    """Whether a file's chords are to be read as written, and not estimated from notes."""
+    suffix = path.suffix.lower()
+    if suffix == ".tsv" and path.is_file():  # DCML has tables of notes and of harmonies.
+        with path.open("rb") as file:
+            return "midi" not in limits.decode(file.read(2048)).lower().split()
+    return chord_symbols if suffix in MUSICXML_SUFFIXES else suffix in TEXT_SUFFIXES
 
 
 def read_chord_file(path: str | os.PathLike[str]) -> tuple[list[str], list[str]]:
@@ -29,18 +39,27 @@ def read_chord_file(path: str | os.PathLike[str]) -> tuple[list[str], list[str]]
     Reads .lab, JAMS, RomanText, DCML harmony tables, MusicXML chord symbols and typed lead
     sheets. A few unreadable labels give a warning; more than a fifth are an error.
     """
+    reading = read_chords(Path(path))
+    return reading.labels, reading.tokens
+
+
+def read_chords(path: Path) -> Reading:
+    """The whole reading of a file, with errors and warnings that name it."""
     try:
-        reading = load_chords(Path(path))
+        reading = load_chords(path)
     except HeritageDataError as error:
         reason = str(error).rstrip(".")
-        cure = "" if ". " in reason else " Correct the file; docs/reference/notation.md has the notations."
+        cure = (
+            ""
+            if ". " in reason
+            else " Correct the file; docs/reference/notation.md has the notations."
+        )
         raise HeritageDataError(f"{path}: {reason}.{cure}") from error
     if reading.unread:
         warnings.warn(f"{path}: {reading.complaint()}.", HeritageDataWarning, stacklevel=2)
-    if lines := reading.header.get("text lines"):
-        message = f"{path}: line(s) {lines[:80]} were taken for text, not chords."
-        warnings.warn(message, HeritageDataWarning, stacklevel=2)
-    return reading.labels, reading.tokens
+    for remark in reading.remarks:
+        warnings.warn(f"{path}: {remark}.", HeritageDataWarning, stacklevel=2)
+    return reading
 
 
 def load_chords(path: Path) -> Reading:
@@ -53,11 +72,11 @@ def load_chords(path: Path) -> Reading:
     if not path.is_file():
         raise HeritageDataError("there is no such file")
     if suffix in MUSICXML_SUFFIXES:
-        return read_chord_symbols(read_limited(path)).checked()
+        return read_chord_symbols(limits.read_limited(path)).checked()
     with warnings.catch_warnings():
         # The chords are ASCII in every legacy code page but for the degree sign and the slashed o.
         warnings.simplefilter("ignore", HeritageDataWarning)
-        text = decode(read_limited(path, MAX_TEXT_BYTES), "the file")
+        text = decode(limits.read_limited(path, MAX_TEXT_BYTES), "the file")
         return _read_text(text, path).checked()
 
 
@@ -88,4 +107,4 @@ def _read_text(text: str, path: Path) -> Reading:
         return _read_dcml_table(text, path)
     if suffix == ".rntxt" or any(map(MEASURE.match, lines)):
         return read_romantext(text)
-    return read_lead_sheet(text)
+    return read_chart(text)

@@ -4,7 +4,6 @@ import re
 from functools import cache
 
 from heritage_data.notation.chord import Chord, UnreadableChord, degree_semitones, pitch_class
-from heritage_data.notation.reading import Reading
 
 _SIGNS = str.maketrans(
     {"♯": "#", "♭": "b", "♮": "", "𝄪": "##", "𝄫": "bb", "–": "-", "−": "-", "º": "°", "˚": "°"}
@@ -29,16 +28,6 @@ _TRIADS = {
     None: (4, 7),
 }
 _NO_CHORD = re.compile(r"N\.?C\.?|N", re.IGNORECASE)
-# Bar lines, repeat signs, beat strokes, time signatures and "x2".
-_LAYOUT = re.compile(r"[%/.:–-]+|\(?(?:[x×]\d+|\d+[x×])\)?|\d+/\d+|\d\.")
-_HEADER = re.compile(
-    r"\{?(title|composer|artist|key|capo|tempo|time)\s*:\s*(.*?)\}?", re.IGNORECASE
-)
-_SECTION = re.compile(
-    r"<\w+>|^\[?(?:intro|verse|pre-?chorus|chorus|refrain|bridge|solo|interlude|outro|coda)"
-    r"(?: ?\d+)?(?:\]|:|$)",
-    re.IGNORECASE,
-)
 
 
 @cache
@@ -86,44 +75,3 @@ def _stack(triad: str | None, major: str | None, number: str) -> dict[int, int]:
     elif number == "2":
         tones[9] = 2
     return tones
-
-
-def _is_symbol(word: str) -> bool:
-    try:
-        parse_symbol(word)
-    except UnreadableChord:
-        return False
-    return True
-
-
-def read_lead_sheet(text: str) -> Reading:
-    """Read lines of chords, with or without bar lines and lyrics, or ChordPro's `[C]lyrics`.
-
-    A line with bar lines, or at least half of whose words are chords, is a line of chords.
-    Other lines are text; `header["text lines"]` lists their numbers.
-    """
-    reading = Reading()
-    skipped = []
-    for number, raw in enumerate(text.splitlines(), 1):
-        line = _SECTION.sub(" ", raw.strip()).strip()
-        if header := _HEADER.fullmatch(line):
-            reading.header.setdefault(header[1].lower(), header[2])
-            continue
-        if line.startswith(("#", "{")):
-            continue
-        inline = re.findall(r"\[([A-GN][^\[\]\s]{0,40})\]", line)
-        words = inline or re.findall(
-            r"(?:[^\s|,;(]|\([^\s|()]*\)|\()+", re.sub(r":\||\|:", "|", line)
-        )
-        words = [word for word in words if not _LAYOUT.fullmatch(word)]
-        chords = sum(map(_is_symbol, words))
-        # "A dream" and "Am I" are lyrics; in "C Hm7" the second word is a chord gone wrong.
-        prose = any(word.strip("'’!?.").isalpha() and not _is_symbol(word) for word in words)
-        if inline or "|" in line or 2 * chords >= len(words) + prose:
-            for word in words:
-                reading.add(word, parse_symbol, word)
-        else:
-            skipped.append(str(number))
-    if skipped:
-        reading.header["text lines"] = ", ".join(skipped)
-    return reading

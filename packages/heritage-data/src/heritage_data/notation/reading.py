@@ -22,6 +22,7 @@ class Reading:
     unread: list[str] = field(default_factory=list)
     header: dict[str, str] = field(default_factory=dict)
     key: str | None = None
+    remarks: list[str] = field(default_factory=list)  # what was guessed or passed over
 
     @classmethod
     def of(cls, labels: Iterable[str], parse: Callable[[str], Chord | None]) -> "Reading":

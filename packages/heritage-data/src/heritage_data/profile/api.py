@@ -3,11 +3,10 @@
 import os
 from pathlib import Path
 
-from heritage_data.corpora.chord_files import TEXT_SUFFIXES, read_chord_file
+from heritage_data.corpora.chord_files import holds_labels, read_chord_file
 from heritage_data.errors import HeritageDataError
 from heritage_data.estimator.api import estimate_score
 from heritage_data.profile.measure import TooShort, profile_score, profile_tokens
-from heritage_data.scores.limits import decode
 from heritage_data.scores.read import read_score
 
 
@@ -24,17 +23,9 @@ def style_profile(path: str | os.PathLike[str]) -> dict[str, float]:
     Raises `HeritageDataError`, naming the file, if it cannot be read or is too short.
     """
     try:
-        if _holds_chords(Path(path)):
+        if holds_labels(Path(path)):
             return profile_tokens(read_chord_file(path)[1])
         score = read_score(path)
         return profile_score(score, estimate_score(score)["chord"])
     except TooShort as error:
         raise HeritageDataError(f"{path}: {error}") from error
-
-
-def _holds_chords(path: Path) -> bool:
-    suffix = path.suffix.lower()
-    if suffix == ".tsv" and path.is_file():  # DCML has tables of notes and of harmonies
-        with path.open("rb") as file:
-            return "midi" not in decode(file.read(2048)).lower().split()
-    return suffix in TEXT_SUFFIXES
