@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from heritage_data.pieces import read_pieces
     from heritage_data.profile.api import style_profile
     from heritage_data.profile.table import read_profiles
+    from heritage_data.sources.registry import source_credits
+
+__version__ = "0.2.0"
 
 # Imported on first use, so that a command loads only what it needs.
 _MODULES = {
@@ -24,6 +27,7 @@ _MODULES = {
     "read_pieces": "pieces",
     "read_profiles": "profile.table",
     "same_work": "identity.works",
+    "source_credits": "sources.registry",
     "style_profile": "profile.api",
     "token_pitch_classes": "notation.tokens",
 }
@@ -38,6 +42,7 @@ __all__ = [
     "read_pieces",
     "read_profiles",
     "same_work",
+    "source_credits",
     "style_profile",
     "token_pitch_classes",
 ]

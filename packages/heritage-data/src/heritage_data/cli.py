@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from heritage_data import commands
+from heritage_data import __version__, commands
 from heritage_data.errors import HeritageDataError
 
 
@@ -53,6 +53,6 @@ class _Commands(click.Group):
         "token_normalize_func": lambda token: token.replace("_", "-"),
     },
 )
-@click.version_option(package_name="heritage-data")
+@click.version_option(__version__)
 def main() -> None:
     """Read scores and chord corpora, date their works and keep their roles apart."""

@@ -2,34 +2,39 @@
 
 import hashlib
 import re
+import warnings
 from collections import Counter
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 import polars as pl
-from joblib import Parallel, delayed, effective_n_jobs
-from tqdm import tqdm
 
-from heritage_data.collection.cache import ReadingCache
-from heritage_data.collection.folder import list_files
+from heritage_data.collection.cache import read_files
+from heritage_data.collection.folder import FOREIGN_SUFFIXES, list_files, looks_like
 from heritage_data.collection.problems import Problem
-from heritage_data.collection.reading import Reading, failure, read_music
+from heritage_data.collection.reading import MUSIC_SUFFIXES, Reading, Request
 from heritage_data.collection.sheet import Entry, read_sheet
+from heritage_data.errors import HeritageDataWarning
 from heritage_data.identity.text import fold
 from heritage_data.pieces import OPTIONAL_COLUMNS, SCHEMA
-from heritage_data.scores.limits import UnreadableScore, check_size
+from heritage_data.profile.scale import FEATURES
+from heritage_data.scoring import standard_scoring
 
-_SCHEMA = {**SCHEMA, **dict.fromkeys((*OPTIONAL_COLUMNS, "path", "origin"), pl.String())}
-# Starting a process costs about as much as reading this many files.
-_FILES_PER_JOB = 16
+_SCHEMA = {
+    **SCHEMA,
+    **dict.fromkeys((*OPTIONAL_COLUMNS, "path", "origin", "scoring"), pl.String()),
+    "movement": pl.Int64(),
+}
 
 
 class Collection(NamedTuple):
-    """`files_read` leaves out the files whose chords came from the cache."""
+    """`files_read` leaves out what came from the cache; `not_music` names files passed over."""
 
     pieces: pl.DataFrame
     problems: list[Problem]
     files_read: int
+    profiles: dict[str, dict[str, float]]
+    not_music: list[str]
 
 
 def collect(
@@ -39,6 +44,8 @@ def collect(
     cache_folder: Path | None = None,
     jobs: int = 0,
     chord_symbols: bool = False,
+    profiles: bool = False,
+    split_movements: bool = False,
     encoding: str = "",
     ignore: tuple[Path, ...] = (),
 ) -> Collection:
@@ -46,84 +53,82 @@ def collect(
 
     `ignore` holds files in the folder that are not music, such as earlier outputs.
     """
-    files, problems = list_files(folder)
-    not_music = {path.absolute() for path in (sheet, *ignore)}
-    not_music |= {path.resolve() for path in not_music}
-    files = {name: path for name, path in files.items() if path.absolute() not in not_music}
+    files, problems = list_files(folder, (sheet, *ignore))
     entries, sheet_problems = read_sheet(sheet, files, encoding)
-    problems += sheet_problems
-    readings, files_read = _read_files(
-        [files[entry.file] for entry in entries], cache_folder, jobs, chord_symbols
-    )
+    request = Request(chord_symbols, profiles, split_movements)
+    readings, files_read = read_files([files[e.file] for e in entries], request, cache_folder, jobs)
     ids = _piece_ids([entry.file for entry in entries])
-    pieces = []
+    pieces, measured = [], {}
     first_with: dict[tuple[str, ...], str] = {}
-    for entry, reading, piece_id in zip(entries, readings, ids, strict=True):
-        place = (entry.file, entry.row)
+    for entry, reading, file_id in zip(entries, readings, ids, strict=True):
         if reading.error:
-            problems = [problem for problem in problems if problem[:2] != place]
-            problems.append(Problem(*place, "unreadable", False, reading.error))
+            problems.append(entry.problem("unreadable", reading.error, kept=False))
             continue
+        problems += entry.gaps()
         if reading.warning:
-            problems.append(Problem(*place, "caution", True, reading.warning))
-        if (first := first_with.setdefault(tuple(reading.tokens), entry.file)) != entry.file:
+            problems.append(entry.problem("caution", reading.warning))
+        tokens = tuple(token for part in reading.parts for token in part.tokens)
+        if (first := first_with.setdefault(tokens, entry.file)) != entry.file:
             message = f"Its chords are those of {first}. Remove one row if they are one piece."
-            problems.append(Problem(*place, "same chords", True, message))
-        pieces.append(_piece(piece_id, entry, reading))
-    problems.sort(
-        key=lambda problem: (problem.sheet_row is None, problem.sheet_row or 0, problem.file)
+            problems.append(entry.problem("same chords", message))
+        for piece, part in zip(_pieces(file_id, entry, reading), reading.parts, strict=True):
+            pieces.append(piece)
+            if profiles and part.profile:
+                measured[piece["piece_id"]] = dict(zip(FEATURES, part.profile, strict=True))
+            elif profiles:
+                which = f"Movement {piece['movement']}: " if piece["movement"] else ""
+                problems.append(entry.problem("no profile", which + part.unprofiled))
+    if not split_movements:
+        _hint_at_movements(
+            [e.file for e, r in zip(entries, readings, strict=True) if r.movements > 1]
+        )
+    problems = sorted(
+        [*problems, *sheet_problems],
+        key=lambda p: (p.sheet_row is None, p.worksheet or "", p.sheet_row or 0, p.file),
     )
-    return Collection(pl.DataFrame(pieces, schema=_SCHEMA).sort("piece_id"), problems, files_read)
+    music = MUSIC_SUFFIXES | FOREIGN_SUFFIXES
+    used = {entry.file for entry in entries}
+    not_music = [name for name in files if name not in used and not looks_like(name, music)]
+    table = pl.DataFrame(pieces, schema=_SCHEMA).sort("piece_id")
+    return Collection(table, problems, files_read, dict(sorted(measured.items())), not_music)
 
 
-def _read_files(
-    paths: list[Path], cache_folder: Path | None, jobs: int, chord_symbols: bool
-) -> tuple[list[Reading], int]:
-    cache = ReadingCache(cache_folder, f"chord_symbols={chord_symbols}")
-    readings: dict[Path, Reading] = {}
-    unread: dict[Path, str] = {}
-    for path in paths:
-        try:
-            check_size(path.stat().st_size, what="It")
-            if not path.is_file():
-                raise UnreadableScore("It is not an ordinary file. Copy the music in its place")
-            key = cache.key(path)
-        except UnreadableScore as error:
-            readings[path] = failure(f"{error}.")
-        except OSError as error:
-            readings[path] = failure(f"{error.strerror}. Check the file and its permissions.")
-        else:
-            if (reading := cache.get(key)) is None:
-                unread[path] = key
-            else:
-                readings[path] = reading
-    workers = jobs or min(effective_n_jobs(-1), 1 + len(unread) // _FILES_PER_JOB)
-    fresh = Parallel(workers, return_as="generator")(
-        delayed(read_music)(path.absolute(), chord_symbols) for path in unread
-    )
-    progress = tqdm(fresh, total=len(unread), desc="Reading", unit="file", disable=None)
-    for (path, key), reading in zip(unread.items(), progress, strict=True):
-        readings[path] = reading
-        cache.put(key, reading)
-    return [readings[path] for path in paths], len(unread)
+def _hint_at_movements(names: list[str]) -> None:
+    if names:
+        warnings.warn(
+            f"{len(names):,} file(s) hold several movements, such as {names[0]}, and each file is "
+            "one piece. Use --split-movements to make a piece of each movement.",
+            HeritageDataWarning,
+            stacklevel=3,
+        )
 
 
-def _piece(piece_id: str, entry: Entry, reading: Reading) -> dict[str, Any]:
+def _pieces(file_id: str, entry: Entry, reading: Reading) -> list[dict[str, Any]]:
     cells = entry.cells
-    title = cells["title"] or reading.title or PurePosixPath(entry.file).stem
-    return {
+    title = cells["title"] or reading.header.get("title") or PurePosixPath(entry.file).stem
+    shared = {
         **{name: cells.get(name) for name in ("composer", *OPTIONAL_COLUMNS)},
-        "piece_id": piece_id,
-        "work_id": _slug(f"{cells['composer']} {cells['work']}") if cells["work"] else piece_id,
+        "piece_id": file_id,
+        "work_id": _slug(f"{cells['composer']} {cells['work']}") if cells["work"] else file_id,
         "title": title,
         "work_title": cells["work"] or title,
         "source": "collection",
-        "labels": reading.labels,
-        "chords": " ".join(reading.tokens),
         "year_text": cells["year"],
         "path": entry.file,
         "origin": reading.origin,
+        "scoring": standard_scoring(cells["scoring"] or "") or reading.header.get("scoring"),
+        "movement": None,
     }
+    pieces = []
+    for number, part in enumerate(reading.parts, 1):
+        piece = shared | {"labels": part.labels, "chords": " ".join(part.tokens)}
+        if len(reading.parts) > 1:
+            # No slug holds two dashes in a row, so no other file can have this id.
+            piece["piece_id"] = f"{file_id}--{number:02}"
+            piece["title"] = f"{title}: {part.heading or f'movement {number}'}"
+            piece["movement"] = number
+        pieces.append(piece)
+    return pieces
 
 
 def _piece_ids(names: list[str]) -> list[str]:

@@ -11,9 +11,18 @@ from rapidfuzz import fuzz, process
 from heritage_data.collection.problems import Problem
 
 MAX_FOLDER_DEPTH = 32
+# Music that no reader takes: notation programs' own files, tablature, and packed folders.
+_FOREIGN = (
+    ".sib .mus .musx .etf .dorico .cap .capx .ly .ily .nwc .nwctxt .enc .ove .mscz .mscx .mei .abc "
+    ".gp .gp3 .gp4 .gp5 .gpx .tg .ptb .tef .gabc .md2 .msd .hum .mmf .mxml .sgu .mgu .mpe .smf "
+    ".zip .7z .rar .tar .tgz"
+)
+FOREIGN_SUFFIXES = frozenset(_FOREIGN.split())
+# Users keep these beside the MusicXML that they exported from them, under the same name.
+_ORIGINALS = (".mscz", ".mscx", ".mei", ".abc", ".chopro", ".crd", ".pro")
 
 
-def list_files(folder: Path) -> tuple[dict[str, Path], list[Problem]]:
+def list_files(folder: Path, ignore: Iterable[Path] = ()) -> tuple[dict[str, Path], list[Problem]]:
     """Each file by its name within `folder`, and the subfolders that were not entered.
 
     Hidden files and editors' lock files are passed over. Links are followed, once each.
@@ -21,6 +30,7 @@ def list_files(folder: Path) -> tuple[dict[str, Path], list[Problem]]:
     files: dict[str, Path] = {}
     problems: list[Problem] = []
     visited: set[Path] = set()
+    ignored = {form for path in ignore for form in (path.absolute(), path.resolve())}
 
     def name_of(path: Path) -> str:
         return os.fsencode(path.relative_to(folder).as_posix()).decode(errors="backslashreplace")
@@ -29,6 +39,8 @@ def list_files(folder: Path) -> tuple[dict[str, Path], list[Problem]]:
         visited.add(parent.resolve())
         for path in sorted(parent.iterdir()):
             if path.name.startswith((".", "~$")) or path.name == "__MACOSX":
+                continue
+            if path.absolute() in ignored:
                 continue
             if not path.is_dir():
                 files[name_of(path)] = path
@@ -44,6 +56,12 @@ def list_files(folder: Path) -> tuple[dict[str, Path], list[Problem]]:
 
     visit(folder, 0)
     return files, problems
+
+
+def looks_like(name: str, suffixes: Container[str]) -> bool:
+    """Whether a file has one of these endings, and is not a README or a licence."""
+    path = PurePosixPath(name.lower())
+    return path.suffix in suffixes and not path.name.startswith(("readme", "license", "licence"))
 
 
 class FileIndex:
@@ -67,10 +85,12 @@ class FileIndex:
         if cell in self._names:
             return [cell]
         wanted = _plain(cell)
-        if found := self._whole.get(wanted) or self._tails.get(wanted):
-            return found
         # The cell may begin above the folder, as C:\Scores\Satie\1.mid does.
-        return next((self._whole[tail] for tail in _tails(wanted) if tail in self._whole), [])
+        above = (self._whole[tail] for tail in _tails(wanted) if tail in self._whole)
+        found = self._whole.get(wanted) or self._tails.get(wanted) or next(above, [])
+        exports = [name for name in found if not name.lower().endswith(_ORIGINALS)]
+        one_name = len({str(PurePosixPath(_plain(name)).with_suffix("")) for name in found}) == 1
+        return exports if exports and one_name else found
 
 
 def nearest_name(cell: str, names: list[str]) -> str | None:

@@ -16,10 +16,11 @@ class Problem(NamedTuple):
     kind: str
     kept: bool
     message: str
+    worksheet: str | None = None  # Only where the rows come from several.
 
 
 def problem_table(problems: Sequence[Problem]) -> pl.DataFrame:
-    types = (pl.String, pl.Int64, pl.String, pl.Boolean, pl.String)
+    types = (pl.String, pl.Int64, pl.String, pl.Boolean, pl.String, pl.String)
     return pl.DataFrame(
         problems, schema=dict(zip(Problem._fields, types, strict=True)), orient="row"
     )
@@ -28,8 +29,9 @@ def problem_table(problems: Sequence[Problem]) -> pl.DataFrame:
 def describe(problems: Sequence[Problem]) -> str:
     """The first few problems, a line each."""
     lines = []
-    for file, row, _, kept, message in problems[:_SHOWN]:
-        place = ", ".join(filter(None, [f"row {row}" if row else "", file]))
+    for file, row, _, kept, message, worksheet in problems[:_SHOWN]:
+        parts = [f"worksheet {worksheet}" if worksheet else "", f"row {row}" if row else "", file]
+        place = ", ".join(filter(None, parts))
         lines.append(f"  {place} ({'kept' if kept else 'left out'}): {message}")
     if len(problems) > _SHOWN:
         lines.append(f"  and {len(problems) - _SHOWN:,} more")

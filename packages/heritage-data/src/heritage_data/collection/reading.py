@@ -1,71 +1,133 @@
-"""The chords of one file of a collection, whatever its kind."""
+"""The chords, style profile and header of one file of a collection, whatever its kind."""
 
 import warnings
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from heritage_data.corpora.chord_files import MUSICXML_SUFFIXES, TEXT_SUFFIXES, read_chord_file
+from heritage_data.corpora.chord_files import TEXT_SUFFIXES, holds_labels, read_chords
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
-from heritage_data.estimator.api import estimate_score
 from heritage_data.notation.tokens import harte_to_token
-from heritage_data.scores.limits import decode
+from heritage_data.profile.measure import profile_score, profile_tokens
 from heritage_data.scores.read import SCORE_SUFFIXES, read_score
+from heritage_data.scores.score import Score, split_movements
+from heritage_data.scoring import scoring_of
 
 MUSIC_SUFFIXES = frozenset({*SCORE_SUFFIXES, *TEXT_SUFFIXES})
+# Each fact of a header, under its names in MusicXML, kern and chord files.
+_HEADER_KEYS = {
+    "composer": ("composer", "artist"),
+    "title": ("title",),
+    "work": ("work-title", "opr"),
+    "movement": ("movement-title", "otl"),
+    "date": ("date", "year", "composed", "year-of-composition", "composition-date"),
+    "published": ("pdt",),
+    "country": ("ocy", "country", "cnt"),
+}
 
 
-class Reading(NamedTuple):
-    """A file's chords, or the `error` that there are none. Messages leave out the file's name."""
+class Request(NamedTuple):
+    """What is wanted of each file."""
+
+    chord_symbols: bool = False
+    profiles: bool = False
+    split: bool = False
+
+
+class Part(NamedTuple):
+    """A whole file, or one movement. If it was to be profiled and is not, `unprofiled` says why."""
 
     labels: list[str]
     tokens: list[str]
-    title: str = ""
+    heading: str = ""
+    profile: list[float] | None = None  # In the order of FEATURES.
+    unprofiled: str = ""
+
+
+class Reading(NamedTuple):
+    """A file's parts, or the `error` that there are none. Messages leave out the file's name."""
+
+    parts: list[Part]
+    header: dict[str, str]
     origin: str = ""  # "estimated" from notes, or "written" in the file.
+    movements: int = 1
     error: str = ""
     warning: str = ""
 
+    def has_profiles(self) -> bool:
+        return all(part.profile or part.unprofiled for part in self.parts)
+
 
 def failure(message: str) -> Reading:
-    return Reading([], [], error=message)
+    return Reading([], {}, error=message)
 
 
-def read_music(path: Path, chord_symbols: bool = False) -> Reading:
+def read_music(path: Path, request: Request) -> Reading:
     """Estimate a score's chords or read a chord file's. A bad file gives a `failure`."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HeritageDataWarning)
         try:
-            reading = _read(path, chord_symbols)
+            if holds_labels(path, request.chord_symbols):
+                reading = _read_labels(path, request)
+            else:
+                reading = _read_notes(path, request)
         except HeritageDataError as error:
             return failure(_without_name(error, path))
         # One file that trips up a parser must not cost the thousand others.
         except Exception as error:
             return failure(f"It could not be read ({error!r:.200}). Export it again.")
-    remarks = [_without_name(w.message, path) for w in caught if w.category is HeritageDataWarning]
-    return reading._replace(warning=" ".join(remarks))
+    remarks = [w.message for w in caught if issubclass(w.category, HeritageDataWarning)]
+    texts = dict.fromkeys(_without_name(remark, path) for remark in remarks)
+    return reading._replace(warning=" ".join(texts))
 
 
-def _read(path: Path, chord_symbols: bool) -> Reading:
-    if _holds_labels(path, chord_symbols):
-        labels, tokens = read_chord_file(path)
-        if not tokens:
-            return failure("It holds no chords. Check that it is the right file.")
-        return Reading(list(labels), list(tokens), origin="written")
+def _read_labels(path: Path, request: Request) -> Reading:
+    written = read_chords(path)
+    part = Part(written.labels, written.tokens)
+    if request.profiles:
+        part = _profiled(part, lambda: profile_tokens(written.tokens))
+    return Reading([part], _facts(written.header), "written")
+
+
+def _read_notes(path: Path, request: Request) -> Reading:
     score = read_score(path)
-    labels = estimate_score(score)["chord"].to_list()
-    tokens = [token for label in labels if (token := harte_to_token(label))]
     one_line = score.notes["start"].n_unique() > 0.9 * len(score.notes)
     if "chord-symbols" in score.header and one_line:
         message = "Its chords were estimated from a lead sheet's melody. Use --chord-symbols."
         warnings.warn(message, HeritageDataWarning, stacklevel=2)
-    return Reading(labels, tokens, score.title, "estimated")
+    parts = [_estimate(s, request) for s in (split_movements(score) if request.split else [score])]
+    named = {"title": score.title, "composer": score.composer, "date": score.date}
+    named["scoring"] = scoring_of(getattr(score, "instruments", ())) or ""
+    header = _facts(score.header) | {name: text for name, text in named.items() if text}
+    return Reading(parts, header, "estimated", score.notes["movement"].n_unique())
 
 
-def _holds_labels(path: Path, chord_symbols: bool) -> bool:
-    suffix = path.suffix.lower()
-    if suffix == ".tsv":
-        with path.open("rb") as file:
-            return "midi" not in decode(file.read(2048)).lower().split()
-    return chord_symbols if suffix in MUSICXML_SUFFIXES else suffix in TEXT_SUFFIXES
+def _estimate(score: Score, request: Request) -> Part:
+    # Imported here, so that a run from the cache does not wait for scipy.
+    from heritage_data.estimator.api import estimate_score
+
+    chords = estimate_score(score)
+    labels = chords["chord"].to_list()
+    tokens = [token for label in labels if (token := harte_to_token(label))]
+    part = Part(labels, tokens, "".join(score.movement_titles[:1]))
+    return _profiled(part, lambda: profile_score(score, labels)) if request.profiles else part
+
+
+def _profiled(part: Part, measure: Callable[[], Mapping[str, float]]) -> Part:
+    """A profile that fails must not cost the piece its chords."""
+    try:
+        values = measure()
+    except HeritageDataError as error:
+        return part._replace(unprofiled=str(error))
+    except Exception as error:
+        return part._replace(unprofiled=f"It could not be profiled ({error!r:.200}).")
+    return part._replace(profile=[float(value) for value in values.values()])
+
+
+def _facts(header: Mapping[str, str]) -> dict[str, str]:
+    given = {key.lower().replace(" ", "-"): text for key, text in header.items() if text}
+    found = ((fact, given.get(key)) for fact, keys in _HEADER_KEYS.items() for key in keys[::-1])
+    return {fact: text for fact, text in found if text}
 
 
 def _without_name(message: object, path: Path) -> str:

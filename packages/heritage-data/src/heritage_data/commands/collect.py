@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from heritage_data.commands._reading import reading_cache, reading_options
+
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
 
@@ -13,7 +15,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
     "--sheet",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     required=True,
-    help="Excel or CSV, with the columns file, composer, year and country.",
+    help="Excel or CSV, with the columns file and composer, and best year and country.",
 )
 @click.option("--out", type=_FILE, required=True, help="The pieces, as .parquet.")
 @click.option(
@@ -21,24 +23,11 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
     type=_FILE,
     help="The table of problems.  [default: OUT's name with .problems.csv]",
 )
-@click.option(
-    "--chord-symbols/--no-chord-symbols",
-    default=False,
-    help="Take MusicXML files' written chord symbols, and not their notes.",
-)
+@click.option("--profiles", type=_FILE, help="Also write each piece's style profile, as .parquet.")
 @click.option(
     "--encoding", default="", help="Of a CSV sheet, such as cp1250. Without it, detected."
 )
-@click.option(
-    "--jobs", type=click.IntRange(min=0), default=0, help="Processes; 0 is up to one a core."
-)
-@click.option("--cache/--no-cache", default=True, help="Read only new and changed files.")
-@click.option(
-    "--cache-folder",
-    default="",
-    metavar="PATH",
-    help="Without it, `collections` in HERITAGE_DATA_CACHE or the user's cache.",
-)
+@reading_options
 @click.option(
     "--strict/--no-strict", default=False, help="Write no pieces if there is any problem."
 )
@@ -47,7 +36,9 @@ def command(
     sheet: Path,
     out: Path,
     problems: Path | None,
+    profiles: Path | None,
     chord_symbols: bool,
+    split_movements: bool,
     encoding: str,
     jobs: int,
     cache: bool,
@@ -64,25 +55,26 @@ def command(
     from heritage_data.collection.problems import describe, problem_table
     from heritage_data.errors import HeritageDataError, HeritageDataWarning
     from heritage_data.pieces import write_pieces
-    from heritage_data.sources import fetch
+    from heritage_data.profile.table import write_profiles
     from heritage_data.tables import write_table
 
-    if out.suffix.lower() != ".parquet":
-        raise click.BadParameter("its name must end in .parquet.", param_hint="--out")
+    for option, path in (("--out", out), ("--profiles", profiles)):
+        if path and path.suffix.lower() != ".parquet":
+            raise click.BadParameter("its name must end in .parquet.", param_hint=option)
     problems = problems or out.with_suffix(".problems.csv")
-    if len({path.resolve() for path in (sheet, out, problems)}) < 3:
-        raise click.UsageError("--sheet, --out and --problems must be three different files.")
-    store = (
-        Path(cache_folder).expanduser() if cache_folder else fetch.cache_folder() / "collections"
-    )
-    pieces, found, files_read = collect(
+    outputs = (out, problems, profiles) if profiles else (out, problems)
+    if len({path.resolve() for path in (sheet, *outputs)}) <= len(outputs):
+        raise click.UsageError("--sheet, --out, --problems and --profiles must be different files.")
+    pieces, found, files_read, measured, not_music = collect(
         folder,
         sheet,
-        cache_folder=store if cache else None,
+        cache_folder=reading_cache(cache, cache_folder),
         jobs=jobs,
         chord_symbols=chord_symbols,
+        profiles=profiles is not None,
+        split_movements=split_movements,
         encoding=encoding,
-        ignore=(out, problems),
+        ignore=outputs,
     )
     write_table(problem_table(found), problems)
     report = f"{len(found):,} problem(s), listed in {problems}:\n{describe(found)}" if found else ""
@@ -93,6 +85,8 @@ def command(
     if found and strict:
         raise HeritageDataError(f"{sheet} and {folder} have {report}")
     write_pieces(pieces, out)
+    if profiles:
+        write_profiles(measured, profiles)
     if found:
         warnings.warn(report, HeritageDataWarning, stacklevel=1)
     if 0 < (written := (pieces["origin"] == "written").sum()) < len(pieces):
@@ -104,3 +98,6 @@ def command(
             stacklevel=1,
         )
     click.echo(f"Wrote {len(pieces):,} piece(s) to {out}; {files_read:,} file(s) had to be read.")
+    if not_music:
+        names = ", ".join(not_music[:3]) + (", ..." if len(not_music) > 3 else "")
+        click.echo(f"Passed over {len(not_music):,} file(s) that are not scores or chords: {names}")

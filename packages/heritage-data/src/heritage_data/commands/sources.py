@@ -7,8 +7,8 @@ import click
 @click.argument("names", nargs=-1)
 def command(names: tuple[str, ...]) -> None:
     """List the sources, or give the address, checksum, licence and citation of NAMES."""
-    from heritage_data.sources.fetch import cache_folder, cached_path
-    from heritage_data.sources.registry import catalogue, resolve
+    from heritage_data.sources.fetch import cached_path
+    from heritage_data.sources.registry import cache_folder, catalogue, resolve
 
     for source in [source for name in names for source in resolve(name)]:
         folder = cached_path(source)

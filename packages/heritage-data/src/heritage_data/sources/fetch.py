@@ -10,23 +10,16 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
-from platformdirs import user_cache_path
 from tqdm import tqdm
 
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.sources.archives import content_digest, file_digest, selector, unpack
 from heritage_data.sources.download import DownloadError, download
-from heritage_data.sources.registry import Source, resolve
+from heritage_data.sources.registry import Source, cache_folder, resolve
 
 
 class MissingSource(HeritageDataError):
     """A source that is neither on this machine nor to be had from its address."""
-
-
-def cache_folder() -> Path:
-    """HERITAGE_DATA_CACHE, or the user's cache folder."""
-    own = os.environ.get("HERITAGE_DATA_CACHE")
-    return Path(own).expanduser() if own else user_cache_path("heritage-data")
 
 
 def cached_path(source: Source) -> Path:

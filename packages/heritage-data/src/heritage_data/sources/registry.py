@@ -3,12 +3,15 @@
 import os
 import re
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
+
+from platformdirs import user_cache_path
 
 from heritage_data.errors import HeritageDataError
 
@@ -56,6 +59,12 @@ class Source:
             return (upstream,)
         stems = (self.slug, f"{self.name.rpartition('/')[2]}-{self.commit}")
         return (*(stem + end for stem in stems for end in (".tar.gz", ".tar.xz", ".zip")), upstream)
+
+
+def cache_folder() -> Path:
+    """HERITAGE_DATA_CACHE, or the user's cache folder."""
+    own = os.environ.get("HERITAGE_DATA_CACHE")
+    return Path(own).expanduser() if own else user_cache_path("heritage-data")
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -146,6 +155,18 @@ def resolve(name: str) -> list[Source]:
     close = get_close_matches(name, [*groups, *found], n=1)
     hint = f"Did you mean {close[0]!r}? " if close else ""
     raise HeritageDataError(f"No source is called {name!r}. {hint}See `heritage-data sources`.")
+
+
+def source_credits(names: Iterable[str]) -> list[dict[str, str]]:
+    """The name, title, citation, licence and url of each source, or each member of a group.
+
+    >>> source_credits(["billboard"])[0]["licence"]
+    'CC0'
+    """
+    sources = dict.fromkeys(source for name in names for source in resolve(name))
+    facts = ((s.name, s.holds, s.citation, s.licence, s.url) for s in sources)
+    keys = ("name", "title", "citation", "licence", "url")
+    return [dict(zip(keys, values, strict=True)) for values in facts]
 
 
 def listed_files(list_name: str) -> frozenset[str]:
