@@ -1,5 +1,6 @@
 """Whether a representation still tells pieces apart."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,7 +21,7 @@ def diagnose(vectors: Floats, names: Sequence[str]) -> dict[str, Any]:
     squares, _ = principal_axes(centred)
     shares = squares / squares.sum()
     spread = float(np.linalg.norm(centred) / np.linalg.norm(vectors))
-    copies = int(np.unique(vectors, axis=0, return_counts=True)[1].max())
+    copies = max(Counter(map(bytes, np.ascontiguousarray(vectors + 0.0))).values())
     pieces, dimensions = vectors.shape
 
     reasons = []

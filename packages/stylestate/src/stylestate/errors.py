@@ -1,5 +1,7 @@
 """The package's root exception and warning."""
 
+import warnings
+
 
 class StylestateError(ValueError):
     """Input that cannot be used. The message names the file, the row and the cure."""
@@ -7,3 +9,7 @@ class StylestateError(ValueError):
 
 class StylestateWarning(UserWarning):
     """A result that was computed, but needs care."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, StylestateWarning, stacklevel=3)

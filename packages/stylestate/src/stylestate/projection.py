@@ -1,6 +1,5 @@
 """From vectors and dates to observations, with an account of every piece."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 import polars as pl
 
 from stylestate.collapse import diagnose
-from stylestate.errors import StylestateError, StylestateWarning
+from stylestate.errors import StylestateError, warn
+from stylestate.exclusions import REASONS, match_vectors, tally
 from stylestate.groups import (
     PAPER_GROUPS,
     country_key,
@@ -21,15 +21,6 @@ from stylestate.space import SpaceSettings, fit_space
 from stylestate.tables.pieces import clean_dated, clean_vectors
 from stylestate.tables.read import Table
 from stylestate.window import Window
-
-REASONS = {
-    "left_out": "left out by the table of dates",
-    "no_year": "no year",
-    "no_vector": "no vector",
-    "no_country": "no country",
-    "no_group": "in no group",
-    "not_listed": "not in the table of dates",
-}
 
 
 @dataclass(frozen=True)
@@ -67,14 +58,16 @@ def project(
     window = window or Window()
     settings = SpaceSettings(components, pca, scale, strict)
     if window.grid[-1] != window.end:
-        _warn(f"Steps of {window.step} years end in {window.grid[-1]}, short of {window.end}.")
+        warn(f"Steps of {window.step} years end in {window.grid[-1]}, short of {window.end}.")
     ids, matrix, columns = clean_vectors(Table.of(vectors, "vectors"), by)
-    pieces = _match(clean_dated(Table.of(dated, "dated"), by), ids)
+    dated = Table.of(dated, "dated")
+    dated.require("year", by)
+    pieces = match_vectors(clean_dated(dated, by), ids)
 
     usable = pieces.filter(pl.col("reason").is_null()).with_columns(piece_weight(unit))
     if usable.is_empty():
         raise StylestateError(
-            f"No piece has a vector, a year and a {by} ({_tally(pieces)}). Check that both "
+            f"No piece has a vector, a year and a {by} ({tally(pieces)}). Check that both "
             "tables use the same piece_id."
         )
     passed_over: list[str] = []
@@ -82,7 +75,7 @@ def project(
         last_year = window.train_end if strict else window.end
         groups, passed_over = most_frequent(usable, top, window, last_year)
     if passed_over:
-        _warn(
+        warn(
             f"Frequent, but with no piece by {window.start} and so no group of their own: "
             f"{', '.join(passed_over)}."
         )
@@ -94,7 +87,7 @@ def project(
     kept = pieces.filter(pl.col("reason").is_null())
     excluded = pieces.filter(pl.col("reason").is_not_null())
     if excluded.height:
-        _warn(f"{excluded.height} of {pieces.height} pieces take no part: {_tally(excluded)}.")
+        warn(f"{excluded.height} of {pieces.height} pieces take no part: {tally(excluded)}.")
     require_early_pieces(kept, agents, window)
 
     matrix = matrix[kept["vector"].to_numpy()]
@@ -106,7 +99,7 @@ def project(
 
     representation = diagnose(matrix[sample], columns)
     if representation["collapsed"]:
-        _warn(
+        warn(
             f"The representation has collapsed: {'; '.join(representation['reasons'])}. "
             "Weights fitted to these states say little about style."
         )
@@ -131,21 +124,6 @@ def project(
     )
 
 
-def _match(dated: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
-    """Every piece of either table, with its row of the matrix and any reason against it."""
-    rows = ids.to_frame("piece_id").with_row_index("vector")
-    pieces = dated.with_columns(listed=True).join(rows, "piece_id", how="full", coalesce=True)
-    tests = {
-        "not_listed": pl.col("listed").is_null(),
-        "left_out": pl.col("left_out") != REASONS["no_year"],
-        "no_year": pl.col("year").is_null(),
-        "no_vector": pl.col("vector").is_null(),
-        "no_country": pl.col("country").is_null(),
-    }
-    reason = pl.coalesce(pl.when(test).then(pl.lit(name)) for name, test in tests.items())
-    return pieces.with_columns(reason=reason).sort("piece_id")
-
-
 def _assign(
     pieces: pl.DataFrame, groups: Sequence[str], rest: str
 ) -> tuple[pl.DataFrame, tuple[str, ...]]:
@@ -156,7 +134,7 @@ def _assign(
         if rest in labels:
             agents.append(rest)
         else:
-            _warn(f"Every piece is in a named group, so there is no group {rest!r}.")
+            warn(f"Every piece is in a named group, so there is no group {rest!r}.")
     if not agents:
         raise StylestateError("There is no group. Give --group, --top or --rest.")
     return pieces.with_columns(agent=pl.Series(labels, dtype=pl.String)), tuple(agents)
@@ -194,16 +172,3 @@ def _account(observations: Observations, pieces: pl.DataFrame) -> dict[str, Any]
         "unknown_country_in_window": pieces.filter(in_window, reason="no_country").height,
         "groups": [group(agent) for agent in observations.agents],
     }
-
-
-def _tally(pieces: pl.DataFrame) -> str:
-    parts = []
-    for reason, words in REASONS.items():
-        ids = pieces.filter(reason=reason)["piece_id"]
-        if len(ids):
-            parts.append(f"{words}: {len(ids)}, {'such as ' * (len(ids) > 1)}{ids[0]!r}")
-    return "; ".join(parts)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, StylestateWarning, stacklevel=3)

@@ -22,17 +22,12 @@ def _together(*options: Decorator) -> Decorator:
     return decorate
 
 
-projection_options = _together(
+window_and_group_options = _together(
     click.argument("vectors", type=INPUT),
     click.argument("dated", type=INPUT),
     click.option("--start", default=1875, help="First grid year."),
     click.option("--end", default=1940, help="Last year of the window."),
     click.option("--step", default=5, type=click.IntRange(1), help="Years between states."),
-    click.option(
-        "--train-end",
-        default=0,
-        help="Last training year. 0: 1925 if the window holds it, else the window's end.",
-    ),
     click.option(
         "--group",
         "groups",
@@ -48,6 +43,15 @@ projection_options = _together(
         help="Take the N most frequent countries as groups, in place of --group.",
     ),
     click.option("--by", default="country", help="The column of DATED that groups are made from."),
+)
+
+projection_options = _together(
+    window_and_group_options,
+    click.option(
+        "--train-end",
+        default=0,
+        help="Last training year. 0: 1925 if the window holds it, else the window's end.",
+    ),
     click.option(
         "--components",
         default=23,

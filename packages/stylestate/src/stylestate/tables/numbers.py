@@ -33,6 +33,10 @@ def parse_numbers(column: pl.Series) -> pl.Series:
 
 def number_matrix(table: Table, columns: list[str]) -> Floats:
     """(row, column) floats, NaN where a cell is empty. Any other cell must be a finite number."""
+    if all(table.frame[name].dtype.is_float() for name in columns):
+        matrix = table.frame[columns].to_numpy(order="c").astype(np.float64)
+        if not ((matrix > _LARGEST).any() or (matrix < -_LARGEST).any()):
+            return matrix
     matrix = np.empty((table.frame.height, len(columns)))
     for place, name in enumerate(columns):
         column = table.frame[name]

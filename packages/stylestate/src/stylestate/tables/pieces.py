@@ -34,14 +34,15 @@ def clean_vectors(table: Table, by: str = "country") -> tuple[pl.Series, Floats,
     table = _spread_lists(table)
     columns: list[str] = []
     ignored: list[str] = []
-    for name in table.frame.columns:
-        column = table.frame[name]
-        if name == table.find("piece_id"):
+    id_column, reserved = table.find("piece_id"), _NOT_DIMENSIONS | {column_key(by)}
+    for column in table.frame:
+        name = column.name
+        if name == id_column:
             continue
         if _ROW_NUMBERS.fullmatch(name) and _is_empty_or_counter(column):
             continue
-        reserved = column_key(name) in _NOT_DIMENSIONS | {column_key(by)}
-        (ignored if reserved or not _mostly_numbers(column) else columns).append(name)
+        usable = column_key(name) not in reserved and _mostly_numbers(column)
+        (columns if usable else ignored).append(name)
     if not columns:
         raise StylestateError(
             f"{table.name} has no column of numbers. Give it piece_id, then a column a dimension."
@@ -65,20 +66,17 @@ def clean_vectors(table: Table, by: str = "country") -> tuple[pl.Series, Floats,
 
 
 def clean_dated(table: Table, by: str = "country") -> pl.DataFrame:
-    """Typed metadata. Only piece_id, year and `by` need be there; `by` becomes `country`."""
-    table.require("year", by)
+    """Typed metadata. Only piece_id and year need be there; `by` becomes `country`."""
+    table.require("year")
     ids = _piece_ids(table)
-    first, year = _years(table, "year")
-    start = _years(table, "year_start")[0].fill_null(first)
-    end = _years(table, "year_end")[1].fill_null(year)
+    first, year = year_ranges(table, "year")
+    start = year_ranges(table, "year_start")[0].fill_null(first)
+    end = year_ranges(table, "year_end")[1].fill_null(year)
     if (start > end).any():
         index = (start > end).arg_true()[0]
         raise table.error(
             index, f"the range {start[index]} to {end[index]} runs backwards. Swap its ends."
         )
-    country = table.text(by).str.split(";").list.first().str.strip_chars()
-    country = country.set(is_missing(country), None)
-    keys = pl.Series([name and country_key(name) for name in country], dtype=pl.String)
     return pl.DataFrame(
         {
             "piece_id": ids,
@@ -89,15 +87,25 @@ def clean_dated(table: Table, by: str = "country") -> pl.DataFrame:
             "year": year,
             "year_start": start,
             "year_end": end,
-            "country": country,
+            "country": categories(table, by),
             "confidence": table.text("confidence").str.to_lowercase(),
             "model_labelled": _truths(table, "model_labelled"),
             "left_out": table.text("left_out").set(_is_blank(table.text("left_out")), None),
         }
-    ).with_columns(
-        # "france" and "France" are one country, under its commonest spelling.
-        pl.col("country").mode().sort().first().over(pl.lit(keys))
     )
+
+
+def categories(table: Table, name: str) -> pl.Series:
+    """The first of each cell's names. "france" and "France" are one, in its commonest spelling."""
+    names = table.text(name).str.split(";").list.first().str.strip_chars()
+    names = names.set(is_missing(names), None)
+    return commonest_spelling(names)
+
+
+def commonest_spelling(names: pl.Series) -> pl.Series:
+    keys = names.replace({name: country_key(name) for name in names.drop_nulls().unique()})
+    frame = pl.DataFrame({"name": names, "key": keys})
+    return frame.select(pl.col("name").mode().sort().first().over("key")).to_series()
 
 
 def _piece_ids(table: Table) -> pl.Series:
@@ -156,12 +164,13 @@ def _is_blank(text: pl.Series) -> pl.Series:
     return is_missing(text) | text.str.to_lowercase().is_in(["false", "no", "0"]).fill_null(False)
 
 
-def _years(table: Table, name: str) -> tuple[pl.Series, pl.Series]:
+def year_ranges(table: Table, name: str) -> tuple[pl.Series, pl.Series]:
     """The first and last year of each cell, which holds a year, a date or a range."""
-    text = table.text(name)
+    cells = table.text(name)
+    text = cells.unique(maintain_order=True)
     firsts: list[int | None] = []
     lasts: list[int | None] = []
-    for index, (cell, missing) in enumerate(zip(text, is_missing(text), strict=True)):
+    for cell, missing in zip(text, is_missing(text), strict=True):
         if missing or cell.lower() in _UNDATED:
             first = last = None
         elif match := _YEAR.fullmatch(cell):
@@ -170,13 +179,15 @@ def _years(table: Table, name: str) -> tuple[pl.Series, pl.Series]:
             first, last = int(match[1]), int(match[1][: -len(match[2])] + match[2])
         else:
             raise table.error(
-                index,
+                (cells == cell).arg_true()[0],
                 f"cannot read the {name} {cell!r}. Write a year like 1888 or a range like "
                 "1888-1890, or leave the cell empty.",
             )
         firsts.append(first)
         lasts.append(last)
-    return pl.Series(firsts, dtype=pl.Int64), pl.Series(lasts, dtype=pl.Int64)
+    place = {cell: number for number, cell in enumerate(text)}
+    rows = [place[cell] for cell in cells]
+    return pl.Series(firsts, dtype=pl.Int64)[rows], pl.Series(lasts, dtype=pl.Int64)[rows]
 
 
 def _truths(table: Table, name: str) -> pl.Series:

@@ -53,8 +53,10 @@ class Table:
         return cls(frame, name, range(1, frame.height + 1))
 
     def find(self, name: str) -> str | None:
-        matches = [found for found in self.frame.columns if column_key(found) == column_key(name)]
-        return name if name in matches else next(iter(matches), None)
+        columns, key = self.frame.columns, column_key(name)
+        if name in columns:
+            return name
+        return next((found for found in columns if column_key(found) == key), None)
 
     def require(self, *names: str) -> None:
         missing = [name for name in names if self.find(name) is None]

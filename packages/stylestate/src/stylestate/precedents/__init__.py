@@ -1,0 +1,1 @@
+"""Whose earlier music a composer's works resemble."""

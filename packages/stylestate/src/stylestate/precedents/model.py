@@ -1,0 +1,150 @@
+"""Similarities and mixture weights of composers, for the corpus and for resamples of its works."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import nnls
+
+from stylestate.kalman import Floats, Ints
+from stylestate.precedents.timeline import Timeline
+from stylestate.works import PRIOR_WORKS, reliability, summing
+
+CANDIDATES = 10
+"""How many of a composer's closest predecessors may enter the mixture."""
+_BLOCK = 128
+_TINY = 1e-3  # A squared distance that is rounding error; the coordinates have variance 1.
+SHRINK = 0.5
+RIDGE = 1.0
+
+
+@dataclass(frozen=True)
+class Fit:
+    similarity: Floats
+    """(target, source); NaN where the source has no earlier work."""
+    closest: Ints
+    """(target, rank) sources, closest first; -1 where there are no more."""
+    weights: Floats
+    """(target, rank)."""
+
+
+@dataclass(frozen=True)
+class Model:
+    timeline: Timeline
+    coordinates: Floats
+    """(work, dimension)."""
+
+    @cached_property
+    def periods(self) -> Floats:
+        return self.timeline.periods(self.coordinates)
+
+    @cached_property
+    def departures(self) -> Floats:
+        """(explained work, dimension): how each differs from its period."""
+        return self.coordinates[self.timeline.explained] - self.periods[self.timeline.moments]
+
+    @cached_property
+    def directions(self) -> Floats:
+        return self.departures * _inverse_root(np.vecdot(self.departures, self.departures))[:, None]
+
+    def fit(self, copies: Floats | None = None) -> Fit:
+        """`copies` says how often each work counts. The periods stay those of the whole corpus."""
+        timeline = self.timeline
+        copies = np.ones(len(self.coordinates), np.float32) if copies is None else copies
+        means, counts = timeline.running_means(self.coordinates, copies)
+        used = copies[timeline.explained]
+        similarity = self._similarity(means, counts, used)
+        closest = np.argsort(-np.nan_to_num(similarity, nan=-2), axis=1, kind="stable")
+        closest = closest[:, :CANDIDATES]
+        closest[np.isnan(np.take_along_axis(similarity, closest, 1))] = -1
+        return Fit(similarity, closest, self._weights(means, counts, used, closest))
+
+    def cosines(self, explained: Ints, styles: Floats) -> Floats:
+        """(work, style), seen from each work's period."""
+        periods = self.periods[self.timeline.moments[explained]]
+        return _cosines(self.directions[explained], periods, styles)
+
+    def _similarity(self, means: Floats, counts: Floats, used: Floats) -> Floats:
+        """The mean cosine between a target's work and the source's works before it, both seen
+        from that work's period, and shrunk for few works on either side."""
+        timeline = self.timeline
+        directions = timeline.at_moments(self.directions * used[:, None])
+        sizes = timeline.at_moments(used)
+        trust = reliability(counts) ** SHRINK
+        cosines = np.empty(timeline.latest.shape, np.float32)
+        for moments, rows, places in self._blocks:
+            along = _cosines(directions[moments], self.periods[moments], means[rows]) * trust[rows]
+            cosines[moments] = along.ravel()[places]
+        adding = summing(timeline.targets, len(timeline.firsts))
+        compared = (adding * sizes) @ (counts > 0).astype(np.float32)[timeline.latest]
+        compared[compared == 0] = np.nan
+        return adding @ cosines / compared * reliability(compared) ** SHRINK
+
+    @cached_property
+    def _blocks(self) -> list[tuple[Ints, Ints, Ints]]:
+        """Moments close in time, which see few distinct stages of the sources' careers: the
+        moments, those stages, and each (moment, source)'s place in their flattened product."""
+        blocks = []
+        for moments in _chunks(np.argsort(self.timeline.years, kind="stable")):
+            rows, places = np.unique(self.timeline.latest[moments], return_inverse=True)
+            places = places.reshape(len(moments), -1) + len(rows) * np.arange(len(moments))[:, None]
+            blocks.append((moments, rows, places))
+        return blocks
+
+    def _weights(self, means: Floats, counts: Floats, used: Floats, closest: Ints) -> Floats:
+        """Least squares of each work on its candidates' earlier works and its period. A candidate
+        with no earlier work stands at the period, and one with few is drawn towards it."""
+        timeline = self.timeline
+        sources = closest[timeline.targets]
+        rows = np.where(sources < 0, -1, np.take_along_axis(timeline.latest, sources, 1))
+        sizes = timeline.at_moments(used)
+        departures = timeline.at_moments(self.departures * used[:, None])
+        width = closest.shape[1]
+        products = np.empty((len(rows), width, width + 1), np.float32)
+        for moments in _chunks(np.arange(len(rows))):
+            pulls = means[rows[moments]] - self.periods[moments, None]
+            pulls *= (counts[rows[moments]] > 0)[..., None]
+            scaled = [pulls * sizes[moments, None, None], departures[moments, None]]
+            products[moments] = pulls @ np.concatenate(scaled, axis=1).swapaxes(1, 2)
+        adding = summing(timeline.targets, len(closest))
+        totals = adding @ products.reshape(len(rows), width * (width + 1))
+        totals = totals.reshape(len(closest), width, width + 1).astype(np.float64)
+        gram, cross = totals[..., :-1], totals[..., -1]
+        # As if a few more works had been written in the period's style.
+        prior = RIDGE * PRIOR_WORKS / np.maximum(adding @ sizes, 1)
+        return mixture_weights(gram * (1 + prior)[:, None, None], cross)
+
+
+def mixture_weights(gram: Floats, cross: Floats) -> Floats:
+    """For each problem, the `w >= 0` with `sum(w) <= 1` that minimises `w'Gw - 2 w'c`."""
+    weights = np.zeros(cross.shape)
+    todo = np.flatnonzero(cross.max(axis=1, initial=0) > _TINY)
+    scale = np.einsum("pii->p", gram[todo])[:, None]
+    ridged = gram[todo] / scale[..., None] + 1e-6 * np.eye(cross.shape[1])
+    roots = np.linalg.cholesky(ridged)
+    goals = np.linalg.solve(roots, (cross[todo] / scale)[..., None])[..., 0]
+    for problem, root, goal in zip(todo, roots.swapaxes(1, 2), goals, strict=True):
+        found = nnls(root, goal)[0]
+        if found.sum() > 1:
+            # On the simplex the problem is homogeneous, so a row of ones only sets its scale.
+            system = np.vstack([root - goal[:, None], np.ones(len(goal))])
+            found = nnls(system, np.eye(len(system))[-1])[0]
+            found /= found.sum()
+        weights[problem] = found
+    return weights
+
+
+def _cosines(directions: Floats, origins: Floats, styles: Floats) -> Floats:
+    """(row, style): each row's direction times the unit vector from its origin to the style."""
+    along = directions @ styles.T - np.vecdot(directions, origins)[:, None]
+    squares = np.vecdot(origins, origins)[:, None] - 2 * origins @ styles.T
+    return along * _inverse_root(squares + np.vecdot(styles, styles))
+
+
+def _inverse_root(squares: Floats) -> Floats:
+    return (squares > _TINY) / np.sqrt(np.maximum(squares, _TINY))
+
+
+def _chunks(rows: Ints) -> Iterator[Ints]:
+    return (rows[first : first + _BLOCK] for first in range(0, len(rows), _BLOCK))
