@@ -35,7 +35,15 @@ SHAPES = {
 }
 # INTERVALS[a, b] leads from pitch class b up to pitch class a.
 INTERVALS = (np.arange(12)[:, None] - np.arange(12)) % 12
-_CHUNK = 2048
+# The real Fourier basis of the pitch classes, in pairs. A convolution mixes only within a pair,
+# which takes a quarter of the arithmetic.
+_ANGLES = np.arange(12) * np.pi / 6
+_WAVES = np.array(
+    [np.cos(k * _ANGLES) / 12**0.5 for k in (0, 6)]
+    + [wave(k * _ANGLES) / 6**0.5 for k in range(1, 6) for wave in (np.cos, np.sin)],
+    np.float32,
+)
+_CHUNK = 1000  # Small enough to stay in the cache.
 
 
 @dataclass(frozen=True)
@@ -58,27 +66,36 @@ class Network:
 
     @cached_property
     def _mixers(self) -> list[np.ndarray]:
-        """Each interval kernel as one matrix over all pitch classes and channels."""
+        """Each interval kernel as six matrices, one for each pair of `_WAVES`."""
+        pairs = _WAVES.reshape(6, 2, 12).astype(np.float64)
         return [
-            kernel[INTERVALS].transpose(0, 2, 1, 3).reshape(-1, 12 * CHANNELS)
+            np.einsum("wka,abio,wlb->wloki", pairs, kernel[INTERVALS], pairs, optimize=True)
+            .reshape(6, 2 * CHANNELS, -1)
+            .astype(np.float32)
             for kernel in (self.weights["entry"], *self.weights["pitch"])
         ]
 
+    def _mix(self, values: np.ndarray, kernel: int) -> np.ndarray:
+        """Convolve (12, channels, slices) around the circle of pitch classes."""
+        slices = values.shape[-1]
+        spectrum = (_WAVES @ values.reshape(12, -1)).reshape(6, -1, slices)
+        mixed = (self._mixers[kernel] @ spectrum).reshape(12, -1)
+        return (_WAVES.T @ mixed).reshape(12, CHANNELS, slices)
+
     def _forward(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        weights, slices = self.weights, len(features)
-        state = (features.reshape(slices, -1) @ self._mixers[0]).reshape(-1, CHANNELS)
-        state = np.maximum(state + weights["entry_bias"], 0)
+        weights = self.weights
+        state = self._mix(features.transpose(1, 2, 0), 0) + weights["entry_bias"][:, None]
+        np.maximum(state, 0, out=state)
         for block, dilation in enumerate(DILATIONS):
             before, now, after = weights["time"][block]
-            rows = 12 * dilation
-            hidden = state @ now + weights["time_bias"][block]
-            hidden[rows:] += state[:-rows] @ before
-            hidden[:-rows] += state[rows:] @ after
-            np.maximum(hidden, 0, out=hidden)
-            state += (hidden.reshape(slices, -1) @ self._mixers[block + 1]).reshape(-1, CHANNELS)
-        chord = (state @ weights["chord"] + weights["chord_bias"]).reshape(slices, -1)
-        change = (state @ weights["change"]).reshape(slices, 12).mean(axis=1)
-        return chord, change + weights["change_bias"]
+            hidden = now.T @ state
+            hidden += weights["time_bias"][block][:, None]
+            hidden[..., dilation:] += before.T @ state[..., :-dilation]
+            hidden[..., :-dilation] += after.T @ state[..., dilation:]
+            state += self._mix(np.maximum(hidden, 0, out=hidden), block + 1)
+        chord = weights["chord"].T @ state + weights["chord_bias"][:, None]
+        change = weights["change"] @ state.mean(axis=0) + weights["change_bias"]
+        return chord.reshape(-1, len(features)).T, change
 
 
 def save_network(network: Network, path: str | os.PathLike[str]) -> None:
