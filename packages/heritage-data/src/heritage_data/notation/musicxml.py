@@ -1,8 +1,12 @@
 """Chord symbols in MusicXML: the `harmony` elements of a lead sheet."""
 
+import re
+
+from heritage_data.notation.chord import LETTERS, pitch_class
 from heritage_data.notation.lead_sheet import parse_symbol
 from heritage_data.notation.reading import Reading
-from heritage_data.scores.xml import Element, parse_musicxml
+from heritage_data.scores.musicxml_parts import read_parts
+from heritage_data.scores.xml import Element, parse_score, text_of
 
 # Each kind as a typed symbol, so that one grammar serves both.
 _KINDS = {
@@ -48,32 +52,40 @@ _KINDS = {
 }
 
 
-def _text(element: Element, path: str) -> str:
-    return (element.findtext(path) or "").strip()
-
-
 def _accidental(alter: str) -> str:
     signs = {"-2": "bb", "-1": "b", "": "", "0": "", "1": "#", "2": "##"}
     return signs.get(alter.removeprefix("+").removesuffix(".0"), "?")
 
 
-def _note(harmony: Element, role: str) -> str:
-    step = _text(harmony, f"{role}/{role}-step").upper()
-    return step + _accidental(_text(harmony, f"{role}/{role}-alter"))
+def _note(harmony: Element, role: str, transposition: tuple[int, int]) -> str:
+    step = text_of(harmony, f"{role}/{role}-step").upper()
+    name = step + _accidental(text_of(harmony, f"{role}/{role}-alter"))
+    return _transposed(name, *transposition)
 
 
-def _symbol(harmony: Element) -> str:
-    kind = _text(harmony, "kind")
+def _transposed(name: str, steps: int, semitones: int) -> str:
+    if not semitones % 12 or not re.fullmatch("[A-G][#b]*", name):
+        return name
+    target = pitch_class(name) + semitones
+    # The letter that the interval gives, or the nearest that needs no double sign.
+    steps = steps or round(semitones * 7 / 12)
+    letters = [LETTERS[(LETTERS.index(name[0]) + steps + near) % 7] for near in (0, 1, -1, 2, -2)]
+    names = (letter + sign for letter in (*letters, *LETTERS) for sign in ("", "#", "b"))
+    return next(name for name in names if pitch_class(name) == target % 12)
+
+
+def _symbol(harmony: Element, transposition: tuple[int, int]) -> str:
+    kind = text_of(harmony, "kind")
     if kind == "none":
         return "N.C."
     changes = []
     for degree in harmony.iterfind("degree"):
-        value, action = _text(degree, "degree-value"), _text(degree, "degree-type")
-        altered = _accidental(_text(degree, "degree-alter")) + value
+        value, action = text_of(degree, "degree-value"), text_of(degree, "degree-type")
+        altered = _accidental(text_of(degree, "degree-alter")) + value
         changes.append({"subtract": f"no{value}", "add": f"add{altered}"}.get(action, altered))
-    bass = _note(harmony, "bass")
+    bass = _note(harmony, "bass", transposition)
     return (
-        _note(harmony, "root")
+        _note(harmony, "root", transposition)
         + _KINDS.get(kind, f"[{kind}]" if kind else "")
         + (f"({','.join(changes)})" if changes else "")
         + (f"/{bass}" if bass else "")
@@ -81,13 +93,18 @@ def _symbol(harmony: Element) -> str:
 
 
 def read_chord_symbols(content: bytes) -> Reading:
-    """Read the symbols of the part that has most, as written: repeats are not unfolded."""
-    score = parse_musicxml(content)
-    parts: dict[str | None, list[Element]] = {}
-    for part in score.iter("part"):
-        parts.setdefault(part.get("id"), []).extend(part.iter("harmony"))
-    harmonies: list[Element] = max(parts.values(), key=len, default=[])
-    reading = Reading.of(map(_symbol, harmonies), parse_symbol)
-    reading.header["title"] = _text(score, "work/work-title") or _text(score, "movement-title")
-    reading.header["composer"] = _text(score, "identification/creator[@type='composer']")
+    """Read the symbols of the part that has most, in order of time and at sounding pitch.
+
+    Repeats are not unfolded. A symbol that two staves or voices show at once counts once.
+    """
+    score = parse_score(content)
+    symbols = max((part.symbols for part in read_parts(score)[0]), key=len, default=[])
+    labels, first_layers = [], dict[tuple[int, float, str], int]()
+    for bar, offset, layer, harmony, shift in sorted(symbols, key=lambda symbol: symbol[:2]):
+        label = _symbol(harmony, shift)
+        if first_layers.setdefault((bar, offset, label), layer) == layer:
+            labels.append(label)
+    reading = Reading.of(labels, parse_symbol)
+    reading.header["title"] = text_of(score, "work/work-title") or text_of(score, "movement-title")
+    reading.header["composer"] = text_of(score, "identification/creator[@type='composer']")
     return reading

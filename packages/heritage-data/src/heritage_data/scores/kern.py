@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from heritage_data.scores.instruments import is_ossia, is_unpitched
 from heritage_data.scores.limits import MAX_SPINES, UnreadableScore, check_note_count, decode
 from heritage_data.scores.score import Score, WrittenNote, note_table
 
@@ -12,6 +13,11 @@ _RHYTHM = re.compile(r"(\d{1,6})(?:%(\d{1,6}))?")
 _LETTERS = re.compile(r"([a-gA-G])\1*")
 _SIGNATURE = re.compile(r"\*M(\d{1,4})/(\d{1,4})")
 _REFERENCE = re.compile(r"!!!\s*([^:!]+):\s*(\S.*)")
+# Humdrum's codes for percussion without a pitch.
+_DRUMS = re.compile(
+    r"\*I(?:[bst]drum|drset|drum|anvil|bongo|casts|clave|conga|cowbl|crshc|cymbl|fingc|gong|guiro"
+    r"|hclap|hihat|marac|piatt|ratch|ratl|ridec|snare|spshc|tambn|tamtm|tom|trngl|wblock|whip)"
+)
 _EPSILON = 1e-6
 
 
@@ -20,16 +26,25 @@ class _Spine:
     is_kern: bool
     part: int
     busy_until: float = 0.0
+    percussion_clef: bool = False
+    drum: bool = False
+    reading: str = ""  # Its label, where a passage has several readings.
+    alternative: bool = False
+    instrument: str = ""
+    player: str = ""  # Its *part number, which the staves of one instrument share.
 
 
 def read_kern(content: bytes) -> Score:
     """Read every **kern spine. Scores that follow one another in a file are its movements."""
     reader = _Reader()
     header: dict[str, str] = {}
+    titles: dict[int, str] = {}
     for number, line in enumerate(re.split(r"\r\n?|\n", decode(content)), start=1):
         line = line.strip()
         if reference := _REFERENCE.match(line):
             header.setdefault(reference[1].split("@")[0].strip(), reference[2])
+            if reference[1].startswith("OTL"):
+                titles.setdefault(reader.movement + (not reader.spines), reference[2])
         elif line and not line.startswith("!"):
             reader.read_record([token.strip() for token in re.split(r"\t+", line)], number)
     return Score(
@@ -38,6 +53,8 @@ def read_kern(content: bytes) -> Score:
         composer=header.get("COM", ""),
         date=header.get("ODT", ""),
         header=header,
+        movement_titles=tuple(titles.get(n + 1, "") for n in range(reader.movement)),
+        instruments=tuple(reader.instruments.values()),
     )
 
 
@@ -49,6 +66,7 @@ class _Reader:
         self.signature = (0, 0)
         self.movement = 0
         self.first_note = 0
+        self.instruments: dict[str | int, str] = {}
 
     def read_record(self, tokens: list[str], line: int) -> None:
         if not self.spines:
@@ -85,6 +103,8 @@ class _Reader:
         for index, (token, spine) in enumerate(zip(tokens, self.spines, strict=True)):
             if token == "*v" and index and tokens[index - 1] == "*v":
                 spines[-1].busy_until = min(spines[-1].busy_until, spine.busy_until)
+                if spines[-1].reading != spine.reading:
+                    spines[-1].reading = ""
             elif token != "*-":
                 spines.append(spine)
             if token in ("*^", "*+"):
@@ -93,11 +113,28 @@ class _Reader:
                 exchanged.append(len(spines) - 1)
             elif token.startswith("**"):
                 spine.is_kern = token == "**kern"
+                spine.percussion_clef, spine.drum, spine.reading = False, False, ""
+            elif token.startswith("*clef"):
+                spine.percussion_clef = token.startswith("*clefX")
+            elif token.startswith("*I") and token[2:3].islower():
+                spine.drum = bool(_DRUMS.fullmatch(token))
+                spine.instrument = spine.instrument or token[2:]
+            elif token.startswith('*I"'):
+                spine.instrument = token[3:]
+                spine.drum = spine.drum or is_unpitched("", spine.instrument)
+                spine.reading = "ossia" if is_ossia(spine.instrument) else spine.reading
+            elif token.startswith("*part"):
+                spine.player = token
+            elif token in ("*S/fin", "*S-", "*Xstrophe", "*Xossia"):
+                spine.reading = ""
+            elif token.startswith("*S/") or token == "*ossia":
+                spine.reading = token.removeprefix("*S/").lstrip("*").lower()
             elif signature := _SIGNATURE.match(token):
                 self.signature = (int(signature[1]), int(signature[2]))
         for left, right in zip(exchanged[::2], exchanged[1::2], strict=False):
             spines[left], spines[right] = spines[right], spines[left]
         self.spines = spines
+        _choose_readings(spines)
 
     def _close_bar(self) -> None:
         beats, beat_type = self.signature
@@ -119,6 +156,10 @@ class _Reader:
             step = next((length for length, _, _ in heads if length is not None), 0.0)
             graces = graces or step == 0
             spine.busy_until = self.now + step
+            if spine.percussion_clef or spine.drum or spine.alternative:
+                continue
+            if spine.instrument:
+                self.instruments.setdefault(spine.player or spine.part, spine.instrument)
             self.notes += [
                 WrittenNote(
                     round(self.now, 6),
@@ -142,6 +183,17 @@ class _Reader:
             self.now = min((end for end in ends if end > self.now + _EPSILON), default=self.now)
 
 
+def _choose_readings(spines: list[_Spine]) -> None:
+    """Of a part's readings, keep the one marked sic, or else the first that is no ossia."""
+    chosen: dict[int, str] = {}
+    for spine in spines:
+        main = spine.is_kern and spine.reading and not spine.reading.startswith("ossia")
+        if main and (spine.reading == "sic" or spine.part not in chosen):
+            chosen[spine.part] = spine.reading
+    for spine in spines:
+        spine.alternative = spine.reading not in ("", chosen.get(spine.part))
+
+
 @lru_cache(maxsize=20_000)
 def _parse_head(head: str) -> tuple[float | None, int | None, bool]:
     """Duration (None if unstated), pitch (None for a rest), and whether it continues a tie."""
@@ -154,7 +206,7 @@ def _parse_head(head: str) -> tuple[float | None, int | None, bool]:
         wholes = int(rhythm[2] or 1) / int(digits) if int(digits) else 2 ** len(digits)
         duration = 4 * wholes * (2 - 0.5 ** head.count("."))
     letters = _LETTERS.search(head)
-    if letters is None or "r" in head:
+    if letters is None or "r" in head.lower():  # R marks a note without a pitch.
         return duration, None, False
     name = letters[0]
     octave = 3 + len(name) if name.islower() else 4 - len(name)

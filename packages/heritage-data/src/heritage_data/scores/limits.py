@@ -1,5 +1,7 @@
 """Limits that keep an oversized or malformed file from exhausting time and memory."""
 
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from heritage_data.errors import HeritageDataError
@@ -11,6 +13,17 @@ MAX_ARCHIVE_MEMBERS = 1_000
 MAX_XML_TAGS = 4_000_000
 MAX_XML_DEPTH = 256  # libxml2 enforces it.
 MAX_SPINES = 256
+
+# Known by their byte-order marks, or by the zeros in their first two characters.
+_WIDE_ENCODINGS = (
+    (rb"\xff\xfe\0\0|[^\0]\0\0\0[^\0]\0\0\0", "utf-32-le"),
+    (rb"\0\0\xfe\xff|\0\0\0[^\0]\0\0\0[^\0]", "utf-32-be"),
+    (rb"\xff\xfe|[^\0]\0[^\0]\0", "utf-16-le"),
+    (rb"\xfe\xff|\0[^\0]\0[^\0]", "utf-16-be"),
+)
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
 class UnreadableScore(HeritageDataError):
@@ -41,11 +54,19 @@ def read_limited(path: Path, limit: int = MAX_BYTES) -> bytes:
     return path.read_bytes()
 
 
-def decode(content: bytes) -> str:
-    """Text whose music is ASCII, so that a wrong guess can only garble a title."""
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+def decode(content: bytes, declared: str = "") -> str:
+    """Text whose music is ASCII, so that a wrong guess can only garble a title.
+
+    A `declared` encoding counts only if the bytes are not Unicode.
+    """
+    for pattern, encoding in _WIDE_ENCODINGS:
+        if re.match(pattern, content):
+            return content.decode(encoding, errors="replace").lstrip("\ufeff")
+    with suppress(UnicodeError):
+        return content.decode("utf-8").lstrip("\ufeff")
+    with suppress(ValueError, LookupError):
+        if b"<a>".decode(declared) == "<a>":
+            return content.decode(declared)
+    # Only the stray bytes are taken for Windows' code page, so that UTF-8 around them survives.
+    text = content.decode("utf-8-sig", errors="surrogateescape")
+    return text.translate(_STRAY_BYTES)

@@ -1,8 +1,8 @@
-"""Where the movements begin in a MusicXML file that holds a whole work."""
+"""Where the movements begin in a file that holds a whole work."""
 
 import re
-
-from heritage_data.scores.xml import Element
+from collections.abc import Sequence
+from typing import NamedTuple
 
 _NUMBERED = re.compile(r"(?:II|III|I?V|VI{1,3}|I?X)(?:\.|\s|$)")  # A later movement is never I.
 _INNER_SECTION = re.compile(
@@ -13,45 +13,38 @@ _GOES_ON = re.compile(r"\bfine\b", re.IGNORECASE)
 _MIN_BARS = 8
 
 
-def find_movements(measures: list[Element]) -> dict[int, str]:
-    """Map the index of each movement's first measure, in the top part, to its heading.
+class Marks(NamedTuple):
+    """What the top part shows in one bar."""
+
+    words: list[str]
+    words_above: list[str]
+    renumbered: bool  # The bar numbers start again here.
+    new_pace: bool  # It states both a time signature and a tempo.
+    closes: bool  # It ends with a double or final barline, or with a repeat sign.
+    final: bool
+
+
+def find_movements(bars: Sequence[Marks]) -> dict[int, str]:
+    """Map the index of each movement's first bar to its heading.
 
     A movement begins where the bar numbers start again, or after a closing barline under a
     Roman numeral, or after a final barline with a new time signature and a tempo. A trio,
     variation or coda stays with its movement.
     """
-    starts = [0] if measures else []
-    for index in range(_MIN_BARS, len(measures) - _MIN_BARS + 1):
-        if index - starts[-1] >= _MIN_BARS and _opens(measures[index - 1], measures[index]):
+    starts = [0] if bars else []
+    for index in range(_MIN_BARS, len(bars) - _MIN_BARS + 1):
+        if index - starts[-1] >= _MIN_BARS and _opens(bars[index - 1], bars[index]):
             starts.append(index)
-    return {index: " ".join(_words(measures[index], above=True)[:2]) for index in starts}
+    return {index: " ".join(bars[index].words_above[:2]) for index in starts}
 
 
-def _opens(previous: Element, measure: Element) -> bool:
-    renumbered = measure.get("number") in ("0", "1") and previous.get("number") not in ("0", "1")
-    barline = {style.text for style in previous.iter("bar-style")}
-    if not renumbered and not barline & {"light-heavy", "light-light"}:
+def _opens(previous: Marks, bar: Marks) -> bool:
+    if not bar.renumbered and not previous.closes:
         return False
-    words = _words(measure)
-    if any(_NUMBERED.match(text) for text in words):
+    if any(_NUMBERED.match(text) for text in bar.words):
         return True
-    if any(_INNER_SECTION.match(text) for text in words):
+    if any(_INNER_SECTION.match(text) for text in bar.words):
         return False
-    return renumbered or (
-        "light-heavy" in barline
-        and previous.find("barline/repeat") is None
-        and not any(_GOES_ON.search(text) for text in _words(previous))
-        and measure.find("attributes/time") is not None
-        and measure.find(".//sound[@tempo]") is not None
+    return bar.renumbered or (
+        previous.final and bar.new_pace and not any(map(_GOES_ON.search, previous.words))
     )
-
-
-def _words(measure: Element, above: bool = False) -> list[str]:
-    texts = (
-        " ".join((words.text or "").split())
-        for direction in measure.iterchildren("direction")
-        if not (above and direction.get("placement") == "below")
-        for words in direction.iter("words", "rehearsal")
-        if words.tag == "words" or (words.text or "").strip() not in ("I", "V", "X")
-    )
-    return [text for text in texts if text]

@@ -1,11 +1,14 @@
 """Read any supported file into notes, choosing the reader by the file's ending."""
 
 import os
+import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
-from heritage_data.errors import HeritageDataError
+from heritage_data.dating.years import parse_year
+from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.scores import limits
 from heritage_data.scores.dcml import read_dcml_notes
 from heritage_data.scores.kern import read_kern
@@ -13,17 +16,34 @@ from heritage_data.scores.limits import UnreadableScore
 from heritage_data.scores.midi import read_midi
 from heritage_data.scores.musicxml import read_musicxml
 from heritage_data.scores.score import Score
+from heritage_data.scores.xml import parse_score
 
 MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi")
+
+
+def _read_xml(content: bytes) -> Score:
+    return read_musicxml(parse_score(content))
+
+
 _WRITTEN = {
-    ".musicxml": read_musicxml,
-    ".xml": read_musicxml,
-    ".mxl": read_musicxml,
+    ".musicxml": _read_xml,
+    ".xml": _read_xml,
+    ".mxl": _read_xml,
     ".krn": read_kern,
     ".kern": read_kern,
     ".tsv": read_dcml_notes,
 }
 SCORE_SUFFIXES = (*_WRITTEN, *MIDI_SUFFIXES)
+
+
+class Header(NamedTuple):
+    """Empty where the file is silent. `movements` has a heading, maybe empty, for each."""
+
+    title: str
+    composer: str
+    year: int | None
+    instruments: tuple[str, ...]
+    movements: tuple[str, ...]
 
 
 def read_score(path: str | os.PathLike[str], *, grid: bool = True, pedal: bool = False) -> Score:
@@ -46,12 +66,31 @@ def read_score(path: str | os.PathLike[str], *, grid: bool = True, pedal: bool =
                 f"its ending is none of {', '.join(SCORE_SUFFIXES)}. Export it as MusicXML or MIDI"
             )
         if not (score.notes["end"] > score.notes["start"]).any():
-            raise UnreadableScore("it holds no pitched notes. Check that it is the right file")
+            raise UnreadableScore(
+                "it holds no pitched notes (drums and slashes are none). "
+                "Check that it is the right file"
+            )
     except UnreadableScore as error:
         raise HeritageDataError(f"{path}: {error}.") from error
     except OSError as error:
         raise HeritageDataError(f"{path}: {error.strerror}. Check its permissions.") from error
+    for remark in score.remarks:
+        warnings.warn(f"{path}: {remark}.", HeritageDataWarning, stacklevel=2)
     return score
+
+
+def read_header(path: str | os.PathLike[str]) -> Header:
+    """What a file says of itself. It is read whole, and fails as in `read_score`."""
+    return header_of(read_score(path))
+
+
+def header_of(score: Score) -> Header:
+    """The year is the last of the date of composition, never that of an edition or a copyright."""
+    date = parse_year(score.date)
+    numbers = score.notes["movement"].unique(maintain_order=True)
+    movements = tuple("".join(score.movement_titles[number - 1 : number]) for number in numbers)
+    year = date.end if date else None
+    return Header(score.title, score.composer, year, score.instruments, movements)
 
 
 def read_notes(path: str | os.PathLike[str]) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """What every reader returns: a table of notes and the file's header."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -41,6 +41,8 @@ class Score:
     date: str = ""
     header: dict[str, str] = field(default_factory=dict)
     movement_titles: tuple[str, ...] = ()
+    instruments: tuple[str, ...] = ()  # A name for each pitched part that has one.
+    remarks: tuple[str, ...] = ()  # What the reader had to guess. `read_score` warns of each.
 
 
 class WrittenNote(NamedTuple):
@@ -57,30 +59,37 @@ class WrittenNote(NamedTuple):
     movement: int
 
 
-def note_table(written: Sequence[WrittenNote]) -> pl.DataFrame:
-    """Join the ties of written notes and give each onset its metric level."""
+def joined_header(entries: Iterable[tuple[str, str | None]]) -> dict[str, str]:
+    """Each key's different texts in one line, without the keys that have none."""
+    texts: dict[str, list[str]] = {}
+    for key, text in entries:
+        if text and text.strip():
+            texts.setdefault(key, []).append(" ".join(text.split()))
+    return {key: "; ".join(dict.fromkeys(values)) for key, values in texts.items()}
+
+
+def note_table(written: Sequence[WrittenNote] | np.ndarray) -> pl.DataFrame:
+    """Join the ties of written notes, or of rows like them, and give each onset its level."""
     check_note_count(len(written))
-    kept: list[WrittenNote] = []
-    ends: list[float] = []
-    sounding: dict[tuple[int, int], list[int]] = {}
-    for note in sorted(written):
-        # Several voices of one part may hold the same pitch.
-        recent = sounding.setdefault((note.part, note.pitch), [])
-        if note.continues_tie:
-            tied = [i for i in recent if abs(ends[i] - note.start) < _TIE_TOLERANCE]
-            if tied:
-                ends[tied[-1]] = note.start + note.duration
-                continue
-        recent[:] = [*recent[-3:], len(kept)]
-        kept.append(note)
-        ends.append(note.start + note.duration)
-    if not kept:
-        return pl.DataFrame(schema=NOTE_SCHEMA)
-    start, _, pitch, _, _, position, beats, beat_type, movement = map(
-        np.array, zip(*kept, strict=True)
-    )
-    levels = metric_levels(position, beats, beat_type)
-    return notes_from_arrays(start, np.array(ends), pitch, levels, movement)
+    rows = np.array(written, float).reshape(-1, len(WrittenNote._fields))
+    if not np.isfinite(rows).all():
+        raise UnreadableScore("a note has a negative or endless duration. Correct it")
+    rows = rows[np.lexsort(rows.T[[4, 1, 0, 2, 3]])]  # By part and pitch, and then in time.
+    start, duration, pitch, part, continues, position, beats, beat_type, movement = rows.T
+    starts, ends = start.tolist(), (start + duration).tolist()
+    lines = (128 * part + pitch).tolist()
+    joined: dict[int, int] = {}  # From a head that was tied on, to the last that was kept.
+    for index in np.flatnonzero(continues).tolist():
+        earlier = last = joined.get(index - 1, index - 1)
+        for _ in range(4):  # Several voices of one part may hold the same pitch.
+            if earlier < 0 or lines[earlier] != lines[index]:
+                break
+            if abs(ends[earlier] - starts[index]) < _TIE_TOLERANCE:
+                ends[earlier], joined[index] = ends[index], last
+                break
+            earlier = joined.get(earlier - 1, earlier - 1)
+    columns = (start, np.array(ends), pitch, metric_levels(position, beats, beat_type), movement)
+    return notes_from_arrays(*(np.delete(column, list(joined)) for column in columns))
 
 
 def notes_from_arrays(
@@ -114,7 +123,7 @@ def notes_from_arrays(
 def split_movements(score: Score) -> list[Score]:
     """One score for each movement, its first note at 0 and its heading in `movement_titles`.
 
-    MusicXML and kern mark movements; a file of another format comes back whole.
+    A file that marks no movements comes back whole.
     """
     movements = score.notes.partition_by("movement", maintain_order=True)
     if len(movements) < 2:

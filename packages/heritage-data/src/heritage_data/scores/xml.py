@@ -1,6 +1,7 @@
 """Parse MusicXML, plain or compressed, without entities, network access or unpacking to disk."""
 
 import io
+import re
 import zipfile
 import zlib
 from contextlib import suppress
@@ -11,15 +12,20 @@ from heritage_data.scores import limits
 from heritage_data.scores.limits import UnreadableScore
 
 Element = etree._Element
+MUSICXML_ROOTS = ("score-partwise", "score-timewise")
+
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,30})""")
+# XML forbids them, but they come with pasted lyrics and as padding.
+_CONTROL_CHARACTERS = bytes(set(range(32)) - set(b"\t\n\r"))
 
 
-def parse_musicxml(content: bytes) -> Element:
+def parse_score(content: bytes) -> Element:
     """The root of the score in `content`, which may be a zip archive whatever its name."""
     root = _parse(_unpack(content) if content.startswith(b"PK") else content)
-    if root.tag.startswith("{"):
+    if root.tag.startswith("{") and etree.QName(root).localname in MUSICXML_ROOTS:
         for element in root.iter("{*}*"):
             element.tag = etree.QName(element).localname
-    if root.tag not in ("score-partwise", "score-timewise"):
+    if root.tag not in MUSICXML_ROOTS:
         raise UnreadableScore(
             f"it is XML with the root <{root.tag[:40]}>, not a MusicXML score. "
             "Export it as MusicXML from your notation program"
@@ -27,13 +33,28 @@ def parse_musicxml(content: bytes) -> Element:
     return root
 
 
+def text_of(element: Element, path: str = "") -> str:
+    """The text of an element, or of the one at `path` below it, on one line; "" if it has none."""
+    return " ".join(((element.findtext(path) if path else element.text) or "").split())
+
+
+def _as_utf8(content: bytes) -> bytes:
+    """Go by the bytes, since programs and editors often leave a wrong declaration."""
+    if content.isascii() and b"\0" not in content[:4]:
+        return content
+    declared = _DECLARED.match(content)
+    return limits.decode(content, declared[1].decode() if declared else "").encode(errors="replace")
+
+
 def _parse(content: bytes) -> Element:
+    content = _as_utf8(content).translate(None, _CONTROL_CHARACTERS)
     if content.count(b"<") > limits.MAX_XML_TAGS:
         raise UnreadableScore(
             f"it has more than {limits.MAX_XML_TAGS:,} XML tags. "
             "Save each movement as a file of its own"
         )
     parser = etree.XMLParser(
+        encoding="utf-8",
         resolve_entities=False,
         no_network=True,
         load_dtd=False,
