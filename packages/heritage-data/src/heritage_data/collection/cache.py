@@ -28,7 +28,7 @@ _READERS = (
     "scoring.py",
     "tables.py",
 )
-_LIBRARIES = ("converter21", "music21", "symusic", "verovio")
+_LIBRARIES = ("converter21", "music21", "verovio")
 # Starting a process costs about as much as reading this many files.
 _FILES_PER_JOB = 16
 
