@@ -108,13 +108,16 @@ def filter_totals(
     states = np.zeros((len(steps) + 1, *sums.shape[1:]))
     precisions = np.zeros((len(steps) + 1, *counts.shape[1:]))
     gaps = np.diff(steps, prepend=steps[:1])
+    news = counts / R0
     for index, gap in enumerate(gaps):
-        count = counts[index]
         predicted = precisions[index] / (1 + precisions[index] * Q * gap)
-        precisions[index + 1] = predicted + count / R0
-        gain = (count / R0) / np.where(count > 0, precisions[index + 1], 1)
-        mean = sums[index] / np.where(count > 0, count, 1)[..., None]
-        states[index + 1] = states[index] + gain[..., None] * (mean - states[index])
+        precisions[index + 1] = predicted + news[index]
+    gains = (news / np.where(counts > 0, precisions[1:], 1))[..., None]
+    np.divide(sums, np.where(counts > 0, counts, 1)[..., None], out=states[1:])
+    for before, state, gain in zip(states, states[1:], gains, strict=False):
+        state -= before  # In place, from the step's mean to its state.
+        state *= gain
+        state += before
 
     latest = np.searchsorted(steps, at, side="right")
     waited = at - np.concatenate([[0], steps])[latest]

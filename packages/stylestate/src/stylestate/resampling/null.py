@@ -81,7 +81,9 @@ def fit_null(corpus: Corpus, table: pl.DataFrame) -> NullModel:
     known = [factor[fitted] for factor in factors]
     kernels = np.stack([(factor @ factor.T).toarray() for factor in known])
     fixed = line[fitted] @ line[fitted].T
-    variances = fit_variances(means[fitted], kernels, fixed, within, pieces.sum() - len(fitted))
+    used = [factor[:, np.unique(factor.indices)] for factor in known]
+    freedom = pieces.sum() - len(fitted)
+    variances = fit_variances(means[fitted], used, kernels, fixed, within, freedom)
 
     # Row s of `response` holds the share that each unit has in state s.
     weights = corpus.weights(np.ones((1, len(units))))
@@ -92,10 +94,13 @@ def fit_null(corpus: Corpus, table: pl.DataFrame) -> NullModel:
 
     state_means, roots = [], []
     for own, seen in zip(variances.T, means[fitted].T, strict=True):
-        root = linalg.cholesky(fixed + np.tensordot(own, kernels, 1), lower=True)
+        covariance = fixed + np.tensordot(own, kernels, 1)
+        root = linalg.cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
         link = line[fitted] @ line_loading.T + np.tensordot(own[:_KEPT], links, 1)
-        link = linalg.solve_triangular(root, link, lower=True)
-        state_means.append(link.T @ linalg.solve_triangular(root, seen, lower=True))
+        both = np.column_stack([link, seen])
+        both = linalg.solve_triangular(root, both, lower=True, check_finite=False)
+        link = both[:, :-1]
+        state_means.append(link.T @ both[:, -1])
         prior = line_loading @ line_loading.T + np.tensordot(own, priors, 1)
         roots.append(_symmetric_root(prior - link.T @ link))
     average = variances @ spreads**2 / len(centre)

@@ -1,6 +1,9 @@
 """Variance components of a linear mixed model, for many dimensions at once."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
+from scipy import sparse
 from scipy.optimize import nnls
 
 from stylestate.kalman import Floats
@@ -10,10 +13,15 @@ _LEAST_NOISE = 1e-4
 
 
 def fit_variances(
-    values: Floats, kernels: Floats, fixed: Floats, within: Floats, within_freedom: int
+    values: Floats,
+    factors: list[sparse.csr_array],
+    kernels: Floats,
+    fixed: Floats,
+    within: Floats,
+    within_freedom: int,
 ) -> Floats:
     """The (component, dimension) variances under which `values` has covariance
-    `fixed + sum(variance * kernel)`.
+    `fixed + sum(variance * kernel)`, where each kernel is `factor @ factor.T`.
 
     `values` is (unit, dimension), each dimension standardised. The last of `kernels` is the
     noise of single pieces, which the sums of squares `within` units also measure.
@@ -26,9 +34,13 @@ def fit_variances(
     common = 1 / (len(kernels) * np.where(scales > 0, scales, 1))
     for _ in range(_MOST_ROUNDS):
         precision = np.linalg.inv(fixed + np.tensordot(common, kernels, 1))
-        whitened, residuals = precision @ kernels, precision @ values
-        information = np.tensordot(whitened, whitened, ((1, 2), (2, 1)))
-        scores = (residuals * (kernels @ residuals)).sum(axis=1)
+        residuals = precision @ values
+        halves = [np.ascontiguousarray((factor.T @ precision).T) for factor in factors]
+        information = np.empty((len(factors), len(factors)))
+        for row, column in combinations_with_replacement(range(len(factors)), 2):
+            product = factors[column].T @ halves[row]
+            information[row, column] = information[column, row] = np.vdot(product, product)
+        scores = np.stack([np.square(factor.T @ residuals).sum(axis=0) for factor in factors])
         information[-1, -1] += within_freedom / common[-1] ** 2
         scores[-1] += within / common[-1] ** 2
         previous, common = common, _solve_non_negative(information, scores.mean(axis=1))

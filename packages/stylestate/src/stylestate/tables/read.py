@@ -77,8 +77,9 @@ class Table:
         text = column.cast(pl.String)
         if column.dtype.is_float():
             text = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        text = text.str.replace_all("[\u00a0\u202f]", " ").str.strip_chars()
-        return text.str.normalize("NFC").replace("", None).alias(name)
+        if text.str.contains(r"[^\x00-\x7f]").any():  # The search is quicker than normalising.
+            text = text.str.replace_all("[\u00a0\u202f]", " ").str.normalize("NFC")
+        return text.str.strip_chars().replace("", None).alias(name)
 
     def error(self, index: int, problem: str) -> StylestateError:
         return StylestateError(f"{self.name}, row {self.rows[index]}: {problem}")
