@@ -1,5 +1,21 @@
 import numpy as np
 import pytest
+from click.testing import CliRunner
+
+from opdyn.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Run a command line in an empty folder, and check its exit code."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(line, code=0):
+        result = CliRunner().invoke(main, line, catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return invoke
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ from statsmodels.tsa.api import VAR as StatsmodelsVAR
 
 import opdyn
 from opdyn import VAR, DeGroot, FriedkinJohnsen, Persistence, StateDependentDeGroot
+from opdyn.api import splitting
 from opdyn.models import linear
 
 # The left eigenvector is (1/3, 2/3), and the second eigenvalue 1/4.
@@ -161,8 +162,9 @@ def test_graphml_edges_run_from_source_to_target(tmp_path):
 
 
 def test_docstring_examples():
-    result = doctest.testmod(linear)
-    assert result.attempted and not result.failed
+    for module in (linear, splitting):
+        result = doctest.testmod(module)
+        assert result.attempted and not result.failed
 
 
 def test_heavy_libraries_load_only_when_used():

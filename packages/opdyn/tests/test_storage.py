@@ -30,7 +30,7 @@ def test_a_loaded_model_forecasts_and_refits_alike(model, plant, long_rows, writ
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda saved: saved.update(format_version=2), "Upgrade opdyn"),
+        (lambda saved: saved.update(format_version=3), "Upgrade opdyn"),
         (lambda saved: saved.update(model="load"), "no model 'load'"),
         (lambda saved: saved.pop("format"), "not a saved model"),
         (lambda saved: saved["fitted"].update(influence_={"numbers": [[2.0]]}), "damaged"),

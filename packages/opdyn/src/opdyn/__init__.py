@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from opdyn.api.models import FriedkinJohnsen as FriedkinJohnsen
     from opdyn.api.models import Persistence as Persistence
     from opdyn.api.models import StateDependentDeGroot as StateDependentDeGroot
+    from opdyn.api.splitting import TimeSplit as TimeSplit
     from opdyn.errors import IdentificationWarning as IdentificationWarning
     from opdyn.errors import NotFittedError as NotFittedError
     from opdyn.errors import OpdynError as OpdynError
@@ -41,6 +42,7 @@ _EXPORTS = {
     "Panel": "panel",
     "Persistence": "api.models",
     "StateDependentDeGroot": "api.models",
+    "TimeSplit": "api.splitting",
     "VAR": "api.models",
     "compare": "api.evaluation",
     "load": "api.loading",

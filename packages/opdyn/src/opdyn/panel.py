@@ -30,7 +30,8 @@ class Panel:
         values: (trajectory, time, agent, dimension), NaN where nothing was observed.
         agents, dimensions: their names.
         runs: the trajectories' names; empty where there is just the one.
-        counts: (trajectory, time, agent), from a table's column `count`, if it has one.
+        counts: (trajectory, time, agent), from a table's column `count` or `n`, if it has one.
+        origin: in words, which columns of a table were read as what.
     """
 
     values: Floats
@@ -40,6 +41,7 @@ class Panel:
     timeline: Timeline = _COUNTING
     form: Form = "polars"
     counts: Floats | None = None
+    origin: str = ""
 
     def __repr__(self) -> str:
         runs, times, agents, dimensions = self.values.shape
@@ -191,6 +193,11 @@ def is_frame(data: Any) -> bool:
 @lru_cache(maxsize=32)
 def numbered(count: int, prefix: str = "") -> tuple[str, ...]:
     return tuple(f"{prefix}{number}" for number in range(count))
+
+
+def is_numbering(names: Sequence[str]) -> bool:
+    """Whether these are the names that the agents or dimensions of an array get."""
+    return tuple(names) in (numbered(len(names)), numbered(len(names), "x"))
 
 
 def positions(wanted: Iterable[object], names: Sequence[str], what: str) -> list[int]:

@@ -21,7 +21,8 @@ class Timeline(NamedTuple):
 
     `prefix` is the text before a number ("round "); `day` is the day of a monthly date, 31 for
     a month's end and 0 where the data name no day. `ticks` lists the times of a grid whose uneven
-    spacing the user chose to ignore; later positions continue from its last by `step`.
+    spacing the user chose to ignore; later positions continue from its last by `step`. With
+    `weekdays` (0 is Monday), only these days are counted, each at `clock` seconds after midnight.
     """
 
     unit: Unit = "number"
@@ -30,6 +31,8 @@ class Timeline(NamedTuple):
     prefix: str = ""
     day: int = 0
     ticks: tuple[float, ...] = ()
+    weekdays: tuple[int, ...] = ()
+    clock: float = 0
 
     def tick(self, position: int) -> float:
         if not self.ticks:
@@ -48,6 +51,10 @@ class Timeline(NamedTuple):
             return f"{self.prefix}{number}" if self.prefix else number
         if self.unit == "second":
             return EPOCH + timedelta(seconds=tick)
+        if self.weekdays:
+            weeks, at = divmod(round(tick), len(self.weekdays))
+            moment = datetime.min + timedelta(7 * weeks + self.weekdays[at], self.clock)
+            return moment if self.clock else moment.date()
         if self.unit == "day":
             return EPOCH.date() + timedelta(days=round(tick))
         if self.unit == "quarter":
@@ -88,6 +95,9 @@ def _tick(timeline: Timeline, text: str) -> float | None:
     moment = parse_date(text, "iso") or parse_date(text, "%Y-%m")
     if moment is None:
         return None
+    if week := timeline.weekdays:
+        weeks, day = divmod(moment.toordinal() - 1, 7)
+        return weeks * len(week) + sum(each < day for each in week) - (day not in week) / 2
     if timeline.unit in ("second", "day"):
         return seconds(moment) / (86_400 if timeline.unit == "day" else 1)
     months = 12 * moment.year + moment.month - 1

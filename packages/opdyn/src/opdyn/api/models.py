@@ -25,7 +25,7 @@ class PublicModel(Model):
     _state = staticmethod(any_state)
 
     def _panel(self, X: Any, like: Ends | None = None) -> Panel:
-        return any_panel(X)
+        return any_panel(X, like.columns if like else ())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model as versioned JSON, which `opdyn.load` reads."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 INFLUENCE_MODELS = ("degroot", "fj", "state_dependent")
 MODEL_SETTINGS = ("dimension_weights", "mask", "fixed", "shrinkage", "anchors", "beta", "coupling")
+_FILE_OPTIONS = ("decimal", "encoding", "sheet")
 
 
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -35,6 +37,16 @@ def _column(*names: str, text: str, multiple: bool = False) -> Callable[[Any], A
     return click.option(*names, metavar="COLUMN", multiple=multiple, help=text)
 
 
+file_options = _together(
+    click.option("--decimal", type=click.Choice([".", ","]), help="For ambiguous numbers."),
+    click.option("--encoding", help="For text that is neither Unicode nor Western European."),
+    click.option("--sheet", help="Sheet of a workbook (default: the first with a table)."),
+)
+
+where_option = click.option(
+    "--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only such rows."
+)
+
 table_options = _together(
     _column("--time", text="Column of years, rounds or dates, if its name is unusual."),
     _column("--agent", text="Column of agents, if its name is unusual."),
@@ -44,7 +56,14 @@ table_options = _together(
     _column("--dimension", text="Column that names each row's dimension."),
     _column("--run", multiple=True, text="Column that tells apart trajectories sharing a matrix."),
     _column("--time-columns", multiple=True, text="Columns that are times, such as 'round_*'."),
-    click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only such rows."),
+    where_option,
+    click.option(
+        "--missing-code",
+        "missing_codes",
+        multiple=True,
+        metavar="[COLUMN=]CODE",
+        help="Number or word that stands for a missing value, such as -99.",
+    ),
     click.option("--log/--no-log", default=False, help="Work on the values' natural logarithms."),
     click.option("--start", metavar="TIME", help="First time to use."),
     click.option("--end", metavar="TIME", help="Last time to use."),
@@ -58,9 +77,7 @@ table_options = _together(
         "--step", metavar="SIZE|any", help="Time between states (default: the commonest)."
     ),
     click.option("--date-format", metavar="PATTERN", help="For ambiguous dates: %d/%m/%Y."),
-    click.option("--decimal", type=click.Choice([".", ","]), help="For ambiguous numbers."),
-    click.option("--encoding", help="For text that is neither Unicode nor Western European."),
-    click.option("--sheet", help="Sheet of a workbook (default: the first with a table)."),
+    file_options,
 )
 
 model_options = _together(
@@ -76,21 +93,39 @@ model_options = _together(
 plots_option = click.option("--plots/--no-plots", default=True, help="Draw the figures.")
 
 
-def load_panel(file: Path, options: Options) -> "Panel":
-    import numpy as np
-
-    from opdyn.checks import listing
-    from opdyn.tables.read import read_panel
-
+def conditions(options: Options) -> dict[str, list[str]]:
+    """The values that --where allows in each column."""
     where: dict[str, list[str]] = {}
     for condition in options["where"]:
         column, equals, value = condition.partition("=")
         if not equals:
             raise click.BadParameter(f"{condition!r} is not COLUMN=VALUE.", param_hint="--where")
         where.setdefault(column.strip(), []).append(value)
-    names = "time agent values dimension run time_columns step date_format decimal encoding sheet"
+    return where
+
+
+def load_panel(file: Path, options: Options, known_values: tuple[str, ...] = ()) -> "Panel":
+    import numpy as np
+
+    from opdyn.checks import listing
+    from opdyn.tables.read import read_panel
+    from opdyn.tables.sources import read_table
+
+    codes: dict[str | None, list[str]] = {}
+    for code in options["missing_codes"]:
+        column, _, value = code.rpartition("=")
+        codes.setdefault(column.strip() or None, []).append(value)
+    names = "time agent values dimension run time_columns step date_format"
     given = {name: options[name] or None for name in names.split()}
-    panel = read_panel(file, where=where, log=options["log"], **given)
+    table = read_table(file, **{name: options[name] for name in _FILE_OPTIONS})
+    panel = read_panel(
+        replace(table, known_values=known_values),
+        where=conditions(options),
+        missing_codes=codes,
+        log=options["log"],
+        **given,
+    )
+    click.echo(f"Read {panel.origin}", err=True)
     with naming(file):
         panel = panel.select(start=options["start"] or None, end=options["end"] or None)
 
@@ -108,18 +143,22 @@ def load_panel(file: Path, options: Options) -> "Panel":
     return panel.select(agents=agents[enough].tolist())
 
 
-def load_table(file: Path, options: Options) -> "Table":
-    """A table that goes with the trajectories, read as they are."""
+def load_table(file: Path, options: Options, where: bool = False) -> "Table":
+    """Any other table. The file options count where it does not show these things itself."""
     from opdyn.tables.sources import read_table
 
-    return read_table(file, **{name: options[name] for name in ("encoding", "decimal", "sheet")})
+    hints = {name: options[name] for name in _FILE_OPTIONS}
+    table = read_table(file, hints=True, **hints)
+    for column, wanted in conditions(options).items() if where else ():
+        table = table.where(column, wanted)
+    return table
 
 
 def load_dimension_weights(panel: "Panel", options: Options) -> "Floats | None":
     from opdyn.tables.side import read_dimension_weights
 
     path = options["dimension_weights"]
-    return read_dimension_weights(path, panel.dimensions) if path else None
+    return read_dimension_weights(load_table(path, options), panel.dimensions) if path else None
 
 
 def make_models(names: tuple[str, ...], panel: "Panel", options: Options) -> "dict[str, Model]":
@@ -129,11 +168,12 @@ def make_models(names: tuple[str, ...], panel: "Panel", options: Options) -> "di
 
     settings: Options = {}
     if options["mask"]:
-        settings["mask"] = side.read_ties(options["mask"], panel.agents)
+        settings["mask"] = side.read_ties(load_table(options["mask"], options), panel.agents)
     if options["fixed"]:
-        settings["fixed"] = side.read_weights(options["fixed"], panel.agents)
+        settings["fixed"] = side.read_weights(load_table(options["fixed"], options), panel.agents)
     if options["anchors"]:
-        settings["anchors"] = side.read_state(options["anchors"], panel.agents, panel.dimensions)
+        anchors = load_table(options["anchors"], options)
+        settings["anchors"] = side.read_state(anchors, panel.agents, panel.dimensions)
     if options["shrinkage"]:
         settings["shrinkage"] = options["shrinkage"]
     if options["beta"] is not None:

@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -16,7 +17,11 @@ from opdyn.commands import _options as shared
     help="Random relabellings; all are tried if there are no more.",
 )
 @click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the relabellings.")
-def command(first: Path, second: Path, out: Path | None, draws: int, seed: int) -> None:
+@shared.where_option
+@shared.file_options
+def command(
+    first: Path, second: Path, out: Path | None, draws: int, seed: int, **options: Any
+) -> None:
     """Correlate the weights of FIRST and SECOND, two tables like influence.csv.
 
     Chance is the same correlation with the agents of SECOND relabelled. Read the rows whose
@@ -29,9 +34,8 @@ def command(first: Path, second: Path, out: Path | None, draws: int, seed: int) 
 
     if out:
         shared.refuse_overwriting([out], first, second)
-    table = agreement_table(
-        read_fits(first), read_fits(second), f"{first} and {second}", draws, seed
-    )
+    ours, theirs = (read_fits(shared.load_table(f, options, where=True)) for f in (first, second))
+    table = agreement_table(ours, theirs, f"{first} and {second}", draws, seed)
     if out:
         write_table(table, out)
     for row in table.filter(cells="between").iter_rows(named=True):

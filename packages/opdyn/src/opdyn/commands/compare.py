@@ -37,14 +37,18 @@ def command(file: Path, out: Path, names: tuple[str, ...], plots: bool, **option
     """
     from opdyn.api.evaluation import compare
     from opdyn.evaluation.summary import metrics_document
-    from opdyn.tables.side import read_counts
+    from opdyn.tables.counts import read_counts
     from opdyn.tables.write import write_json, write_table
 
     shared.refuse_overwriting([out / f"{name}.csv" for name in _TABLES], file, *options.values())
     panel = shared.load_panel(file, options)
     models = shared.make_models(names, panel, options)
     weights = shared.load_dimension_weights(panel, options)
-    counts = options["counts"] and read_counts(options["counts"], panel, options["count_column"])
+    counts = None
+    if options["counts"]:
+        like = {name: options[name] for name in ("time", "agent", "run", "date_format")}
+        table = shared.load_table(options["counts"], options)
+        counts = read_counts(table, panel, options["count_column"], **like)
     with shared.naming(file):
         result = compare(
             panel,

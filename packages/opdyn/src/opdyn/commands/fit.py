@@ -14,7 +14,7 @@ from opdyn.commands import _options as shared
 @shared.model_options
 @shared.table_options
 def command(file: Path, out: Path, name: str, plots: bool, **options: Any) -> None:
-    """Fit a model to the trajectories in FILE (CSV, TSV, Excel or Parquet; long or wide).
+    """Fit a model to the trajectories in FILE (CSV, Excel, Parquet, Stata, SPSS; long or wide).
 
     Writes influence.csv, agents.csv, fitted.csv (one-step predictions), model.json and
     network.graphml, with a heat map, a network picture and the fit against the observations.

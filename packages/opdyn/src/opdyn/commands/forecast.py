@@ -35,12 +35,13 @@ def command(file: Path, out: Path, steps: int, plots: bool, **options: Any) -> N
     from opdyn.tables.write import write_table
 
     shared.refuse_overwriting([out / "forecast.csv"], file, *options.values())
-    panel = shared.load_panel(file, options)
     if options["saved"]:
         if any(options[name] for name in ("name", *shared.MODEL_SETTINGS)):
             raise click.UsageError("--load takes a fitted model: options for fitting do not apply.")
         model = load(options["saved"])
+        panel = shared.load_panel(file, options, model._seen.columns)
     else:
+        panel = shared.load_panel(file, options)
         name = options["name"] or "degroot"
         model = shared.make_models((name,), panel, options)[name]
         model.set_params(dimension_weights=shared.load_dimension_weights(panel, options))

@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -19,6 +20,8 @@ from opdyn.commands import _options as shared
 @click.option("--initial", type=shared.FILE, help="First state: a row an agent.")
 @click.option("--susceptibility", type=shared.FILE, help="Table of agent, susceptibility.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="For the noise and random starts.")
+@shared.where_option
+@shared.file_options
 def command(
     file: Path,
     out: Path,
@@ -28,6 +31,7 @@ def command(
     initial: Path | None,
     susceptibility: Path | None,
     seed: int,
+    **options: Any,
 ) -> None:
     """Simulate FILE: a model.json from `opdyn fit`, or a table of target, source, weight.
 
@@ -50,10 +54,12 @@ def command(
             raise click.UsageError("--susceptibility goes with a table, not with a saved model.")
         model = load(file)
     else:
-        matrix, agents = side.read_matrix(file, anchored=susceptibility is not None)
+        table = shared.load_table(file, options, where=True)
+        matrix, agents = side.read_matrix(table, anchored=susceptibility is not None)
         shares = None
         if susceptibility:
-            shares = side.read_state(susceptibility, agents, ["susceptibility"])
+            table = shared.load_table(susceptibility, options)
+            shares = side.read_state(table, agents, ["susceptibility"])
         with shared.naming(file):
             if shares is None:
                 model = DeGroot.from_weights(matrix, agents=agents)
@@ -64,7 +70,8 @@ def command(
     start = model._seen.first
     check_size(runs or len(start), steps + 1, *start.shape[1:])
     if initial:
-        start = side.read_state(initial, model.agents_, model.dimensions_)[None]
+        table = shared.load_table(initial, options)
+        start = side.read_state(table, model.agents_, model.dimensions_)[None]
     elif np.isnan(start).all():
         start = random.random((runs or 1, *start.shape[1:]))
     if np.isnan(start).any():

@@ -11,7 +11,7 @@ from opdyn.checks import check_size, check_steps, listing, non_negative
 from opdyn.errors import NotFittedError, OpdynError
 from opdyn.models.ends import Ends
 from opdyn.models.settings import resolve_dimension_weights, resolve_state
-from opdyn.panel import Panel, as_panel, numbered
+from opdyn.panel import Panel, as_panel, is_numbering, numbered
 
 
 class Estimator:
@@ -92,8 +92,19 @@ class Model(Estimator):
         self._require_fit()
         panel = self._panel(X, self._seen)
         fitted = len(self.agents_), len(self.dimensions_)
-        if panel.form in ("polars", "pandas") and self._seen.named:
-            return panel.select(agents=self.agents_, dimensions=self.dimensions_)
+        if panel.form in ("polars", "pandas"):
+            # A model that was made from arrays may have names on one axis, or on none.
+            agents, dimensions = (
+                names if self._seen.named or not is_numbering(names) else None
+                for names in (self.agents_, self.dimensions_)
+            )
+            known = {name.casefold() for name in panel.agents}
+            if absent := [name for name in agents or () if name.casefold() not in known]:
+                raise OpdynError(
+                    f"X lacks the model's agents {listing(absent)}. If X is a fold of a long "
+                    "frame, cut by time and not by row: give cv=opdyn.TimeSplit()."
+                )
+            panel = panel.select(agents=agents, dimensions=dimensions)
         if panel.values.shape[2:] != fitted:
             raise OpdynError(
                 f"The model has {fitted[0]} agents and {fitted[1]} dimensions, but X has "

@@ -9,6 +9,7 @@ import numpy as np
 from opdyn.arrays import Floats
 from opdyn.checks import finite_array
 from opdyn.errors import OpdynError, OpdynWarning
+from opdyn.labels import Names, square
 from opdyn.models.base import mix
 from opdyn.progress import progress
 
@@ -16,14 +17,15 @@ _ROUNDS = 500
 _MEMORY = 6
 
 
-def initial_coupling(given: Any, dimensions: int) -> Floats | None:
+def initial_coupling(given: Any, dimensions: Names) -> Floats | None:
     if given is None:
         return None
     if not isinstance(given, str):
-        return finite_array(given, (dimensions, dimensions), "coupling").copy()
+        matrix = square(given, dimensions, "coupling", "dimension")
+        return finite_array(matrix, (len(dimensions), len(dimensions)), "coupling").copy()
     if given != "fit":
         raise OpdynError(f"coupling must be a matrix, 'fit' or None, not {given!r}.")
-    return np.eye(dimensions)
+    return np.eye(len(dimensions))
 
 
 def fit_coupling(

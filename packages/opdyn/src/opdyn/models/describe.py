@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from opdyn.arrays import Floats
+from opdyn.checks import listing
 from opdyn.errors import IdentificationWarning, OpdynError
 from opdyn.models.baselines import VAR
 from opdyn.models.influence import InfluenceModel
+from opdyn.panel import is_numbering
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -53,7 +55,7 @@ def to_networkx(model: InfluenceModel, threshold: float) -> "nx.DiGraph":
 def summary(model: InfluenceModel) -> str:
     agents = model.agents_
     weights = np.where(model.identified_, model.influence_, np.nan)
-    lines = [f"{model!r}, {len(agents)} agents"]
+    lines = [_heading(model)]
     if len(agents) <= _WIDEST_MATRIX:
         measures = agent_measures(model)
         shown = ["susceptibility"] * model._anchored + ["social_power"]
@@ -83,9 +85,15 @@ def summary(model: InfluenceModel) -> str:
     return "\n".join(lines)
 
 
+def _heading(model: InfluenceModel | VAR) -> str:
+    named = not is_numbering(model.dimensions_) and model.dimensions_ != ("value",)
+    fitted_to = f", on {listing(model.dimensions_)}" if named else ""
+    return f"{model!r}, {len(model.agents_)} agents{fitted_to}"
+
+
 def coefficients(model: VAR) -> str:
     agents = model.agents_
-    lines = [f"{model!r}, {len(agents)} agents"]
+    lines = [_heading(model)]
     if len(agents) <= _WIDEST_MATRIX:
         rows = zip(agents, model.coef_, strict=True)
         body = [[agent, *(f"{value:.3f}" for value in row)] for agent, row in rows]

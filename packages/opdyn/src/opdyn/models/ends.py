@@ -45,6 +45,11 @@ class Ends(NamedTuple):
     def named(self) -> bool:
         return self.form in ("polars", "pandas")
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names that a table's value columns may have had."""
+        return self.dimensions + self.agents if self.named else ()
+
     def start(self) -> Panel:
         return self._panel(self.first[:, None], self.timeline)
 

@@ -8,10 +8,11 @@ import numpy as np
 from opdyn.arrays import Floats
 from opdyn.checks import as_floats, finite_array, listing, non_negative
 from opdyn.errors import OpdynError
+from opdyn.labels import by_name, names_in
 from opdyn.models.coupling import fit_coupling, initial_coupling
 from opdyn.models.influence import InfluenceModel
 from opdyn.models.samples import by_agent, check_trainable, report_missing
-from opdyn.models.settings import resolve_dimension_weights, resolve_structure
+from opdyn.models.settings import resolve_dimension_weights, resolve_influence, resolve_structure
 from opdyn.panel import Panel, numbered
 from opdyn.solver.batch import split_effective
 from opdyn.solver.convex import Constraints, solve_convex
@@ -50,7 +51,7 @@ class _Linear(InfluenceModel):
             raise OpdynError(f"solver must be 'auto' or 'cvxpy', not {self.solver!r}.")
         weights = resolve_dimension_weights(self.dimension_weights, panel.dimensions)
         allowed, fixed = resolve_structure(self.mask, self.fixed, panel.agents)
-        coupling = initial_coupling(self.coupling, len(panel.dimensions))
+        coupling = initial_coupling(self.coupling, panel.dimensions)
         shrinkage = non_negative(self.shrinkage, "shrinkage")
         plain = allowed is coupling is self.constraints is None and self.solver == "auto"
         if plain and not shrinkage and self._fit_tiny(panel, anchors, weights):
@@ -132,23 +133,20 @@ class _Linear(InfluenceModel):
 
     def _adopt(self, influence: Any, agents: Iterable[object] | None, dimensions: int) -> Floats:
         """Check a given matrix, and take on its agents as if from data."""
-        matrix = as_floats(influence, "influence")
-        n = len(matrix) if matrix.ndim else 0
-        matrix = finite_array(matrix, (n, n), "influence")
-        names = numbered(n) if agents is None else tuple(map(str, agents))
-        if len(set(names)) != n or len(names) != n:
-            raise OpdynError(f"agents must be {n} different names, not {listing(names)}.")
+        matrix, names = resolve_influence(influence, agents)
         wrong = np.flatnonzero((matrix < 0).any(1) | (np.abs(matrix.sum(1) - 1) > 1e-6))
         if len(wrong):
             raise OpdynError(
                 "Each row of influence must be non-negative and sum to 1 (rows are targets). "
                 f"Check the rows of {listing(names[row] for row in wrong)}."
             )
+        labels = names_in(self.coupling, "coupling")
         if self.coupling is not None:
-            dimensions = len(np.atleast_1d(as_floats(self.coupling, "coupling")))
-        self.coupling_ = initial_coupling(self.coupling, dimensions)
-        nothing = np.full((1, 1, n, dimensions), np.nan)
-        self._remember(Panel(nothing, names, numbered(dimensions, "x"), form="array"))
+            dimensions = len(labels or np.atleast_1d(as_floats(self.coupling, "coupling")))
+        labels = labels or numbered(dimensions, "x")
+        self.coupling_ = initial_coupling(self.coupling, labels)
+        nothing = np.full((1, 1, len(names), dimensions), np.nan)
+        self._remember(Panel(nothing, names, labels, form="array"))
         return np.asarray(matrix / matrix.sum(1, keepdims=True))
 
 
@@ -182,7 +180,7 @@ class DeGroot(_Linear):
     def from_weights(
         cls, influence: Any, *, agents: Iterable[object] | None = None, coupling: Any = None
     ) -> Self:
-        """A model with a known matrix, to simulate or analyse."""
+        """A model with a known matrix, to simulate or analyse. A frame's labels name the agents."""
         model = cls(coupling=coupling)
         model._set_weights(model._adopt(influence, agents, 1))
         return model
@@ -274,6 +272,7 @@ class FriedkinJohnsen(_Linear):
         given = model._given_anchors(model.agents_, model.dimensions_)
         if given is not None:
             model._adopt(matrix, model.agents_, given.shape[-1])
+        susceptibility = by_name(susceptibility, model.agents_, "susceptibility", "agent")
         shares = finite_array(susceptibility, (len(matrix),), "susceptibility").copy()
         if shares.min() < 0 or shares.max() > 1:
             raise OpdynError(f"susceptibility must lie from 0 to 1: {listing(shares)}.")

@@ -1,6 +1,6 @@
 """Turn the settings that users give by name, graph or array into checked arrays."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,18 +8,15 @@ import numpy as np
 from opdyn.arrays import Flags, Floats
 from opdyn.checks import as_floats, finite_array, listing
 from opdyn.errors import OpdynError
-from opdyn.panel import is_frame, positions
-
-Names = tuple[str, ...]
+from opdyn.labels import Names, by_name, names_in, pair_weights, square
+from opdyn.panel import is_frame, numbered, positions
 
 
 def resolve_dimension_weights(given: Any, dimensions: Names) -> Floats | None:
     """(dimension,) weights that sum to one, or None for equal ones."""
     if given is None:
         return None
-    if isinstance(given, Mapping):
-        names = [str(name) for name in given]
-        given = np.array(list(given.values()))[positions(dimensions, names, "weighted dimension")]
+    given = by_name(given, dimensions, "dimension_weights", "dimension")
     weights = finite_array(given, (len(dimensions),), "dimension_weights")
     if weights.min() < 0 or not weights.sum() > 0:
         raise OpdynError(f"dimension_weights must be 0 or more, and not all 0: {listing(weights)}.")
@@ -28,11 +25,9 @@ def resolve_dimension_weights(given: Any, dimensions: Names) -> Floats | None:
 
 def resolve_state(given: Any, agents: Names, dimensions: Names, what: str) -> Floats:
     """(agent,), (agent, dimension) or (trajectory, agent, dimension), in the agents' order."""
-    if hasattr(given, "to_dict") and not all(isinstance(key, int) for key in given.index):
-        given = given.to_dict()
-    if isinstance(given, Mapping):
-        values = list(given.values())
-        given = [values[at] for at in positions(agents, [str(name) for name in given], "agent")]
+    given = by_name(given, agents, what, "agent")
+    if isinstance(given, list):
+        given = [by_name(own, dimensions, what, "dimension") for own in given]
     state = as_floats(given, what)
     if not 1 <= state.ndim <= 3 or state.shape[-min(state.ndim, 2)] != len(agents):
         raise OpdynError(
@@ -98,11 +93,30 @@ def _pairs(mask: Any) -> list[tuple[Any, Any]] | None:
 
 
 def _fixed(fixed: Any, agents: Names) -> Floats:
-    if not isinstance(fixed, Mapping):
+    weights = pair_weights(fixed, "fixed")
+    if weights is None:
         return _square(fixed, agents, "fixed").copy()
     held = np.full((len(agents), len(agents)), np.nan)
-    held[_cells(fixed, agents)] = finite_array(list(fixed.values()), (len(fixed),), "fixed")
+    held[_cells(weights, agents)] = finite_array(list(weights.values()), (len(weights),), "fixed")
     return held
+
+
+def resolve_influence(given: Any, agents: Iterable[object] | None) -> tuple[Floats, Names]:
+    """A (target, source) matrix and its agents, who by default are those that it is labelled by."""
+    names = names_in(given, "influence") if agents is None else tuple(map(str, agents))
+    if names and (weights := pair_weights(given, "influence")) is not None:
+        matrix = np.zeros((len(names), len(names)))
+        matrix[_cells(weights, names)] = as_floats(list(weights.values()), "influence")
+    elif names:
+        matrix = square(given, names, "influence", "agent")
+    else:
+        matrix = as_floats(given, "influence")
+    n = len(matrix) if matrix.ndim else 0
+    matrix = finite_array(matrix, (n, n), "influence")
+    names = numbered(n) if names is None else names
+    if len(set(names)) != n or len(names) != n:
+        raise OpdynError(f"agents must be {n} different names, not {listing(names)}.")
+    return matrix, names
 
 
 def _cells(pairs: Iterable[Any], agents: Names) -> tuple[list[int], list[int]]:
@@ -117,20 +131,12 @@ def _cells(pairs: Iterable[Any], agents: Names) -> tuple[list[int], list[int]]:
 
 
 def _square(given: Any, agents: Names, what: str) -> Floats:
-    matrix = as_floats(given, f"{what}, unless it names (target, source) pairs,")
+    matrix = square(given, agents, f"{what}, as a matrix,", "agent")
     if matrix.shape != (len(agents), len(agents)):
         raise OpdynError(
             f"{what} must have a row and a column for each of the {len(agents)} agents. "
             f"Its shape is {matrix.shape}."
         )
-    if is_frame(given):
-        columns = [str(name) for name in given.columns]
-        rows = [str(name) for name in getattr(given, "index", columns)]
-        if set(columns) == set(agents):
-            rows = rows if set(rows) == set(agents) else columns
-            return matrix[
-                np.ix_(positions(agents, rows, "agent"), positions(agents, columns, "agent"))
-            ]
     return matrix
 
 

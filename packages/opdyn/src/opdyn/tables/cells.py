@@ -21,6 +21,7 @@ _MARKS = {
 
 
 def decode(data: bytes, name: str, encoding: str | None) -> str:
+    named = encoding
     encoding = encoding or next((c for mark, c in _MARKS.items() if data.startswith(mark)), None)
     head = data[:2000]
     if encoding is None and head.count(0) > len(head) / 5:
@@ -30,13 +31,22 @@ def decode(data: bytes, name: str, encoding: str | None) -> str:
     except LookupError as error:
         raise OpdynError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from error
     except UnicodeError as error:
-        if encoding:
+        if named:
             raise OpdynError(f"{name} is not {encoding} text. Save it as UTF-8.") from error
         text = _decode_western(data, name)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise OpdynError(f"{name} is not a table. Save it as CSV, TSV, Excel or Parquet.")
     return text
+
+
+def shows_encoding(data: bytes) -> bool:
+    """Whether the bytes are Unicode, so that no guess is needed."""
+    try:
+        data.decode("utf-8")
+    except UnicodeError:
+        return data.startswith(tuple(_MARKS))
+    return True
 
 
 def _decode_western(data: bytes, name: str) -> str:
@@ -83,11 +93,13 @@ def _regular_lines(lines: list[str], separator: str) -> int:
     return sum(len(row) > 1 for row in rows)
 
 
-def split_workbook(path: Path, sheet: str | None) -> Rows:
+def split_workbook(data: bytes, path: Path, sheet: str | None, sheet_is_hint: bool) -> Rows:
     import fastexcel
 
     try:
-        book = fastexcel.read_excel(path.read_bytes())
+        book = fastexcel.read_excel(data)
+        if sheet_is_hint and sheet not in book.sheet_names:
+            sheet = None
         if sheet is not None and sheet not in book.sheet_names:
             raise OpdynError(f"{path} has no sheet {sheet!r}, only {', '.join(book.sheet_names)}.")
         names = [sheet] if sheet is not None else book.sheet_names
@@ -100,7 +112,10 @@ def split_workbook(path: Path, sheet: str | None) -> Rows:
         numbers = book.load_sheet(tables[0].name, header_row=None, skip_rows=0, dtypes="float")
         exact = numbers.to_polars()
     except fastexcel.FastExcelError as error:
-        raise OpdynError(f"{path} is not a readable workbook. Save it as .xlsx or CSV.") from error
+        raise OpdynError(
+            f"{path} is not a readable workbook. Save it as .xlsx or CSV, or if it is a zip "
+            "archive, unpack it."
+        ) from error
     if len(tables) > 1:
         message = f"{path} has several sheets; {tables[0].name!r} was read. Choose with --sheet."
         warnings.warn(message, OpdynWarning, stacklevel=2)

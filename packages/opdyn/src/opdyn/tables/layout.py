@@ -1,5 +1,6 @@
 """Arrange the records of a long or wide table as a panel."""
 
+import shlex
 import warnings
 from typing import NamedTuple
 
@@ -11,11 +12,11 @@ from opdyn.checks import check_size, listing
 from opdyn.errors import OpdynError, OpdynWarning
 from opdyn.panel import Panel
 from opdyn.tables.roles import Keys
-from opdyn.tables.times import place_on_grid, read_times
+from opdyn.tables.times import in_working_days, place_on_grid, read_times
 
 
 class Records(NamedTuple):
-    """All that a panel needs of a table: `values` is (row, column), `labels` the keys as text."""
+    """All that a panel needs of a table: `values` (row, column), and its text in `labels`."""
 
     name: str
     lines: Indices
@@ -23,6 +24,7 @@ class Records(NamedTuple):
     labels: pl.DataFrame
     columns: list[str]
     values: Floats
+    counts: Floats | None = None
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {self.lines[row]}"
@@ -62,7 +64,7 @@ def arrange(records: Records, step: float | str | None, date_format: str | None)
             return records.place(int((times.codes == at).argmax()))
         return f"{records.name} has no time column (name it with --time), and in its header"
 
-    reading = read_times(list(times.labels), place_of_label, date_format)
+    reading = in_working_days(read_times(list(times.labels), place_of_label, date_format), step)
     ticks, run_of = np.broadcast_arrays(reading.ticks[times.codes], runs.codes)
     grid, timeline = place_on_grid(
         ticks.ravel(),
@@ -75,13 +77,13 @@ def arrange(records: Records, step: float | str | None, date_format: str | None)
     shape = (len(runs.labels), int(grid.max()) + 1, len(who.labels), len(what.labels))
     check_size(*shape)
     _warn_of_twins(records.name, who.labels)
-    return Panel(
-        _fill(records, index, shape),
-        who.labels,
-        what.labels,
-        runs.labels if keys.run else (),
-        timeline,
-    )
+    values = _fill(records, index, shape)
+    counts = None
+    if records.counts is not None:
+        counts = np.full(shape[:3], np.nan)
+        counts[index[:3]] = records.counts[:, None]
+    names = runs.labels if keys.run else ()
+    return Panel(values, who.labels, what.labels, names, timeline, counts=counts)
 
 
 def _fill(records: Records, index: tuple[Indices, ...], shape: tuple[int, ...]) -> Floats:
@@ -96,7 +98,17 @@ def _fill(records: Records, index: tuple[Indices, ...], shape: tuple[int, ...]) 
             raise OpdynError(f"{records.name}: two columns of the header name the same time.")
         key = ", ".join(f"{name} {records.labels[name][second]!r}" for name in keys.columns)
         cure = "name the columns that tell trajectories apart with --run"
-        if not (keys.time and keys.agent):
+        labels = records.labels
+        differ = [name for name in labels.columns if labels[name][first] != labels[name][second]]
+        if differ and keys.agent:
+            # The column that varies least is the likeliest to name a series or a unit.
+            name = min(differ, key=lambda each: labels[each].n_unique())
+            choice = shlex.quote(f"{name}={labels[name][first]}")
+            cure = (
+                f"since they differ in {name!r}, keep one kind with --where {choice}, or name "
+                "that column with --dimension or --run"
+            )
+        elif not (keys.time and keys.agent):
             cure += ", or both --time and --agent if the table is long"
         raise OpdynError(
             f"{records.place(second)}: {key} is a duplicate of row {records.lines[first]}. "

@@ -6,7 +6,10 @@ import polars as pl
 
 from opdyn.errors import OpdynError
 
-MISSING = ["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "..", "-", "–", "—"]
+MISSING = [
+    *("", "na", "n/a", "n.a.", "#n/a", "#null!", "<na>", "nan", "null", "none"),
+    *(".", "..", "...", "…", ":", "-", "–", "—"),
+]
 # One mark with three digits after it may group thousands or begin a fraction.
 _EITHER = r"^[-+−]?[1-9]\d{0,2}[.,]\d{3}$"
 _SPACES = "[ \u202f\u2009'’]"

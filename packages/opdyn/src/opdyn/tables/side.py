@@ -1,4 +1,4 @@
-"""The small tables beside the trajectories: dimension weights, counts, networks and states."""
+"""The small tables beside the trajectories: dimension weights, networks and states."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,9 +9,8 @@ from opdyn.arrays import Floats
 from opdyn.checks import check_size, listing
 from opdyn.errors import OpdynError
 from opdyn.evaluation.agreement import FIT, Fits
-from opdyn.panel import Panel, positions
-from opdyn.tables.read import read_panel
-from opdyn.tables.roles import AGENT_NAMES, TIME_NAMES
+from opdyn.panel import positions
+from opdyn.tables.roles import AGENT_NAMES
 from opdyn.tables.sources import read_table
 from opdyn.tables.table import Table
 
@@ -23,35 +22,6 @@ def read_dimension_weights(source: Any, dimensions: Sequence[str]) -> Floats:
     if not weights.sum() > 0:
         raise OpdynError(f"{table.name}: the weights are all 0. At least one must be positive.")
     return np.asarray(weights / weights.sum())
-
-
-def read_counts(source: Any, panel: Panel, column: str | None = None) -> Floats:
-    """(trajectory, time, agent): how many new observations each state of `panel` rests on.
-
-    The table has time, agent and the count, which is by default `count` or the first other
-    column. A state that the table does not list counts 0.
-    """
-    table = read_table(source)
-    keys = [table.find(*names) for names in (TIME_NAMES, AGENT_NAMES, ("run", "trajectory"))]
-    others = [name for name in table.frame.columns if name not in keys]
-    if not (keys[0] and keys[1] and others):
-        raise OpdynError(f"{table.name} needs the columns time, agent and count.")
-    column = table.column(column) if column else table.find("count") or others[0]
-    _non_negative(table, column, blank=0.0)
-    given = read_panel(source, values=column, step="any")
-    try:
-        agents = positions(panel.agents, given.agents, "agent")
-        runs = positions(panel.runs, given.runs, "run") if given.runs and panel.runs else [0]
-    except OpdynError as error:
-        raise OpdynError(f"{table.name}: {error}") from error
-    listed = {str(time): at for at, time in enumerate(given.times)}
-    shared = [(at, listed[str(time)]) for at, time in enumerate(panel.times) if str(time) in listed]
-    if not shared:
-        raise OpdynError(f"{table.name} has none of the times {listing(panel.times, 4)}.")
-    counts = np.zeros(panel.values.shape[:3])
-    for here, there in shared:
-        counts[:, here] = np.nan_to_num(given.values[runs, there, :, 0][:, agents])
-    return counts
 
 
 def read_ties(source: Any, agents: Sequence[str]) -> set[tuple[str, str]]:
@@ -69,7 +39,7 @@ def read_weights(source: Any, agents: Sequence[str] | None = None) -> dict[tuple
         if pair in weights:
             raise OpdynError(
                 f"{table.place(row)}: the weight of {pair[1]!r} on {pair[0]!r} is a duplicate. "
-                "Keep the rows of one matrix."
+                "Keep the rows of one matrix (in `opdyn simulate`, with --where)."
             )
         weights[pair] = weight
     return weights
@@ -84,7 +54,7 @@ def read_matrix(source: Any, anchored: bool) -> tuple[Floats, list[str]]:
             f"{table.name} has only the matrix of {listing(sorted(models))}, which is not the "
             "whole model. Use the model.json of `opdyn fit`, or give --susceptibility."
         )
-    weights = read_weights(source)
+    weights = read_weights(table)
     agents = list(dict.fromkeys(pair[side] for side in (0, 1) for pair in weights))
     check_size(1, 1, len(agents), 1)
     at = {agent: position for position, agent in enumerate(agents)}
@@ -115,7 +85,8 @@ def read_fits(source: Any) -> Fits:
 def read_state(source: Any, agents: Sequence[str], dimensions: Sequence[str] = ()) -> Floats:
     """(agent, dimension) from a table with a row an agent and a column a dimension."""
     table = read_table(source)
-    key = table.find(*AGENT_NAMES) or table.frame.columns[0]
+    usual = (column for column in map(table.find, AGENT_NAMES) if column not in dimensions)
+    key = next(filter(None, usual), table.frame.columns[0])
     columns = [name for name in table.frame.columns if name not in (key, "(column 1)")]
     if dimensions and all(map(table.find, dimensions)):
         columns = list(dimensions)
@@ -137,7 +108,7 @@ def _pairs(table: Table, agents: Sequence[str] | None) -> list[tuple[str, str]]:
 
 
 def _rows_of(table: Table, column: str, wanted: Sequence[str]) -> list[int]:
-    names = table.text(column)
+    names = table.labels(column)
     if (repeated := ~names.is_first_distinct()).any():
         row = repeated.arg_true()[0]
         raise OpdynError(f"{table.place(row)}: {names[row]!r} is a duplicate. Delete one.")
@@ -147,8 +118,8 @@ def _rows_of(table: Table, column: str, wanted: Sequence[str]) -> list[int]:
         raise OpdynError(f"{table.name}: {error}") from error
 
 
-def _non_negative(table: Table, column: str, blank: float = np.nan) -> Floats:
-    numbers = np.nan_to_num(table.numbers(column), nan=blank)
+def _non_negative(table: Table, column: str) -> Floats:
+    numbers = table.numbers(column)
     for row in np.flatnonzero(~(numbers >= 0))[:1]:
         raise OpdynError(f"{table.place(row)}: {column} must be a number, 0 or more.")
     return numbers

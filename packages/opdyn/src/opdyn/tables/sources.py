@@ -1,7 +1,11 @@
 """Files and frames of every kind as a `Table`."""
 
+import gzip
+import io
 import os
 import re
+import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +14,13 @@ import polars as pl
 
 from opdyn.errors import OpdynError
 from opdyn.panel import is_frame
-from opdyn.tables import cells
+from opdyn.tables import cells, exports
 from opdyn.tables.table import FORMAT_VERSION, GUARDED, Table
 
 MAX_FILE_BYTES = 200_000_000
+# Before version 13, a Stata file begins with its format's number, its byte order and a 1.
+_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
+_SPSS = (b"$FL2", b"$FL3")
 
 
 def read_table(
@@ -22,41 +29,43 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    hints: bool = False,
 ) -> Table:
-    """Read CSV, TSV, Excel or Parquet, told apart by content, or take a polars or pandas frame."""
+    """Read a file, whose kind is told by its content, or take a polars or pandas frame.
+
+    With `hints`, the options may have been meant for another file, and count only where this one
+    leaves the matter open.
+    """
     if decimal not in (None, ".", ","):
         raise OpdynError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
     if isinstance(source, Table):
         return source
     if is_frame(source):
         frame = source if isinstance(source, pl.DataFrame) else _from_pandas(source)
-        table = Table(
-            frame, "The frame", np.arange(frame.height), decimal, pandas=frame is not source
-        )
+        table = Table(frame, "The frame", np.arange(frame.height), pandas=frame is not source)
     elif isinstance(source, (str, os.PathLike)):
-        table = _read_file(Path(source), encoding, decimal, sheet)
+        table = _read_file(Path(source), encoding, sheet, hints)
     else:
         raise OpdynError(f"Expected a path or a data frame, not {type(source).__name__}.")
     if not table.frame.height:
         raise OpdynError(f"{table.name} has no rows of data.")
-    return table
+    return replace(table, decimal_hint=decimal) if hints else replace(table, decimal=decimal)
 
 
-def _read_file(path: Path, encoding: str | None, decimal: str | None, sheet: str | None) -> Table:
-    if (size := path.stat().st_size) > MAX_FILE_BYTES:
-        raise OpdynError(
-            f"{path} has {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:.0f} MB. "
-            "Keep only the columns and rows that you need."
-        )
-    data = path.read_bytes()
+def _read_file(path: Path, encoding: str | None, sheet: str | None, hints: bool) -> Table:
+    data = _read_bytes(path)
     if data.startswith(b"PAR1"):
-        frame = _read_parquet(path)
-        return Table(frame, str(path), np.arange(1, frame.height + 1), decimal)
+        frame = _read_parquet(data, path)
+        return Table(frame, str(path), np.arange(1, frame.height + 1))
+    if data.startswith(_SPSS) or _STATA.match(data):
+        return _read_statistical(path, "SPSS" if data.startswith(_SPSS) else "Stata", encoding)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        rows, separator = cells.split_workbook(path, sheet), ""
+        rows, separator = cells.split_workbook(data, path, sheet, hints), ""
     else:
+        if hints and encoding and ("utf" in encoding.lower() or cells.shows_encoding(data)):
+            encoding = None
         rows, separator = cells.split_text(cells.decode(data, str(path), encoding), str(path))
-    header, rows = cells.find_header(rows, str(path))
+    header, rows = exports.plain(*cells.find_header(exports.without_footer(rows), str(path)))
     columns: dict[str, pl.Series] = {}
     for at, name in enumerate(header):
         column = pl.Series([row[at] for _, row in rows], dtype=pl.String)
@@ -66,15 +75,50 @@ def _read_file(path: Path, encoding: str | None, decimal: str | None, sheet: str
         if name or (column.str.strip_chars() != "").any():
             columns[name or f"(column {at + 1})"] = column
     lines = np.array([line for line, _ in rows], dtype=np.intp)
-    return Table(pl.DataFrame(columns), str(path), lines, decimal, separator)
+    return Table(pl.DataFrame(columns), str(path), lines, separator=separator)
 
 
-def _read_parquet(path: Path) -> pl.DataFrame:
+def _read_bytes(path: Path) -> bytes:
+    if (size := path.stat().st_size) <= MAX_FILE_BYTES:
+        data = path.read_bytes()
+        if data.startswith(b"\x1f\x8b"):
+            try:
+                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
+            except (OSError, EOFError, zlib.error) as error:
+                raise OpdynError(f"{path} is a damaged gzip file. Fetch it again.") from error
+        if (size := len(data)) <= MAX_FILE_BYTES:
+            return data
+    raise OpdynError(
+        f"{path} holds {size / 1e6:,.0f} MB or more, and the limit is {MAX_FILE_BYTES / 1e6:.0f} "
+        "MB. Keep only the columns and rows that you need."
+    )
+
+
+def _read_statistical(path: Path, program: str, encoding: str | None) -> Table:
+    """Values that the file itself declares to be missing are missing."""
+    import pyreadstat
+
+    read: Any = pyreadstat.read_sav if program == "SPSS" else pyreadstat.read_dta
     try:
-        with path.open("rb") as file:
-            version = pl.read_parquet_metadata(file).get("format_version", "1")
-        with path.open("rb") as file:
-            frame = pl.read_parquet(file)
+        # The reader sets memory aside for as many rows as the file claims to have.
+        _, about = read(str(path), metadataonly=True, encoding=encoding, output_format="dict")
+        if (about.number_rows or 0) * about.number_columns > MAX_FILE_BYTES:
+            raise ValueError("it claims more cells than the limit allows")
+        columns, about = read(str(path), encoding=encoding, output_format="dict")
+        frame = pl.DataFrame({name: list(each) for name, each in columns.items()}, strict=False)
+    except Exception as error:  # A damaged file raises errors of many kinds.
+        raise OpdynError(
+            f"{path} could not be read as {program} data ({error}). Give --encoding, or save it "
+            f"from {program} as CSV."
+        ) from error
+    lines = np.arange(1, frame.height + 1)
+    return Table(frame, str(path), lines, value_labels=about.variable_value_labels)
+
+
+def _read_parquet(data: bytes, path: Path) -> pl.DataFrame:
+    try:
+        version = pl.read_parquet_metadata(io.BytesIO(data)).get("format_version", "1")
+        frame = pl.read_parquet(io.BytesIO(data))
     except pl.exceptions.PolarsError as error:
         raise OpdynError(f"{path} is a damaged Parquet file. Write it again.") from error
     if version.isdecimal() and int(version) > FORMAT_VERSION:

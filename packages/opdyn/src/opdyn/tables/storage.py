@@ -17,15 +17,20 @@ from opdyn.tables.atomic import atomic_path
 from opdyn.timeline import Timeline
 
 FORMAT = "opdyn-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
     fitted = {name: value for name, value in vars(model).items() if name.endswith("_")}
-    seen = model._seen._asdict() | {"timeline": model._seen.timeline._asdict()}
+    timeline = model._seen.timeline._asdict()
+    # Version 2 adds working days. A model without them stays readable by an earlier opdyn.
+    version = FORMAT_VERSION if timeline["weekdays"] else 1
+    if version == 1:
+        del timeline["weekdays"], timeline["clock"]
+    seen = model._seen._asdict() | {"timeline": timeline}
     document = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": version,
         "model": type(model).__name__,
         "anchored": getattr(model, "_anchored", False),
         "params": _encode(_plain_params(model)),

@@ -13,7 +13,10 @@ from opdyn.errors import OpdynError
 from opdyn.timeline import EPOCH, NUMBER, QUARTER, Timeline, parse_date, seconds
 
 _NUMBERED = re.compile(r"([^\W\d][^\d]*)(\d{1,15})")
-_MONTHS = ["%Y-%m", "%Y/%m", "%Y%m", "%YM%m", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y"]
+_HALF_YEAR = re.compile(r"(\d{4})-?[SH]([12])")
+# The World Bank's DataBank follows each time with its code: "2005 [YR2005]".
+_DATABANK = re.compile(r"(.+) \[(?:YR)?\1\]")
+_MONTHS = ["%Y-%m", "%Y/%m", "%Y%m", "%YM%m", "%Y-M%m", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y"]
 _YEAR_FIRST = ["%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d"]
 _NAMED = [
     *(
@@ -39,6 +42,8 @@ class Reading(NamedTuple):
 
 def read_times(texts: list[str], place: Place, date_format: str | None = None) -> Reading:
     """Read distinct texts, all in one spelling. `place(i)` says where text `i` first stands."""
+    if all(coded := [_DATABANK.fullmatch(text) for text in texts]):
+        return read_times([match[1] for match in coded if match], place)
     if date_format:
         dates = [parse_date(text, date_format) for text in texts]
         if None in dates:
@@ -51,6 +56,9 @@ def read_times(texts: list[str], place: Place, date_format: str | None = None) -
     if all(quarters := [QUARTER.fullmatch(text) for text in texts]):
         ticks = [4 * int(q[1] or q[4]) + int(q[2] or q[3]) - 1 for q in quarters if q]
         return Reading(np.array(ticks, dtype=float), Timeline("quarter"))
+    if all(halves := [_HALF_YEAR.fullmatch(text) for text in texts]):
+        ticks = [12 * int(half[1]) + 6 * (int(half[2]) - 1) for half in halves if half]
+        return Reading(np.array(ticks, dtype=float), Timeline("month"))
     if reading := _try_dates(texts, place):
         return reading
     if all(map(NUMBER.fullmatch, texts)):
@@ -117,6 +125,29 @@ def _from_dates(given: list[datetime | None]) -> Reading:
             return Reading(np.array(months), Timeline("month", day=day))
     days = [float(date.toordinal() - EPOCH.toordinal()) for date in dates]
     return Reading(np.array(days), Timeline("day"))
+
+
+def in_working_days(reading: Reading, step: float | str | None) -> Reading:
+    """Count only the days of the week that daily data keep to, so that Monday follows Friday."""
+    ticks, timeline = reading
+    if timeline.unit not in ("day", "second") or step not in (None, "any"):
+        return reading
+    days, clocks = np.divmod(ticks, 86_400 if timeline.unit == "second" else 1)
+    ordinals = days.astype(np.intp) + EPOCH.toordinal() - 1  # 0 is a Monday.
+    distinct = np.unique(ordinals)
+    if np.ptp(clocks) or len(distinct) < 4:
+        return reading
+    # Three weeks show which days are off. A shorter run may show Saturday and Sunday.
+    seen = set((distinct % 7).tolist())
+    week = sorted(seen) if np.ptp(distinct) >= 21 else [0, 1, 2, 3, 4]
+    passed = set((np.arange(distinct[0], distinct[-1])[:7] % 7).tolist())
+    daily = step == "any" or np.median(np.diff(distinct)) == 1
+    if not (daily and len(seen) >= 3 and seen <= set(week) and passed - set(week)):
+        return reading
+    counted = ordinals // 7 * len(week) + np.searchsorted(week, ordinals % 7)
+    return Reading(
+        counted.astype(float), Timeline("day", weekdays=tuple(week), clock=float(clocks[0]))
+    )
 
 
 def place_on_grid(
