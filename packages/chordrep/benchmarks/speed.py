@@ -1,6 +1,7 @@
 """Training and embedding speed, as ratios to stock transformers in the same run.
 
-Both sides get the paper's DeBERTa, the same batches, the same objective and the same precision.
+Both sides get the paper's DeBERTa, the same sequences, the same objective and the same precision.
+The stock side groups them by length, so it spends little on padding.
 Times are CPU seconds of this process, so other load on the machine matters little.
 """
 
@@ -16,18 +17,21 @@ import click
 import numpy as np
 import torch
 import transformers
+from transformers.trainer_pt_utils import LengthGroupedSampler
 
 import chordrep
+from chordrep.checkpoints.size import Size
 from chordrep.network.hardware import compute_dtype, keep_freed_memory
 from chordrep.training.corpus import Corpus
 from chordrep.training.examples import Example, batches
 from chordrep.training.loop import optimise
 from chordrep.training.losses import contrastive_loss
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import PAPER, Size
+from chordrep.training.recipe import PAPER
 from chordrep.training.start import Start, prepare
 
 WARM_UP_STEPS = 1
+GROUPED_BATCHES = 200  # the fewest of which the sampler sorts 50 at a time, as in a long run
 
 
 class StockTrainer(transformers.Trainer):
@@ -58,6 +62,23 @@ class StepClock(transformers.TrainerCallback):
         self.times.append(time.process_time())
 
 
+def grouped_batches(examples: list[Example], size: int, steps: int) -> list[list[Example]]:
+    """Batches of `train_sampling_strategy="group_by_length"`, spread evenly over their lengths."""
+    lengths, generator = [len(ids) for ids, _ in examples], torch.Generator().manual_seed(0)
+    order = list(LengthGroupedSampler(size, lengths=lengths, generator=generator))
+    grouped = [[examples[i] for i in order[at : at + size]] for at in range(0, len(order), size)]
+    grouped.sort(key=lambda batch: sum(len(ids) for ids, _ in batch))
+    timed = [grouped[int((step + 0.5) / steps * len(grouped))] for step in range(steps)]
+    return grouped[:WARM_UP_STEPS] + timed
+
+
+def mixed(chosen: list[list[Example]]) -> list[list[Example]]:
+    """The same timed examples in batches of all lengths, as chordrep draws them."""
+    timed = [example for batch in chosen[WARM_UP_STEPS:] for example in batch]
+    steps = len(chosen) - WARM_UP_STEPS
+    return chosen[:WARM_UP_STEPS] + [timed[step::steps] for step in range(steps)]
+
+
 def stock_seconds(
     folder: Path, start: Start, chosen: list[list[Example]], passes: int, bf16: bool
 ) -> float:
@@ -67,7 +88,7 @@ def stock_seconds(
         transformers.TrainingArguments(
             str(folder / "trainer"),
             max_steps=len(chosen),
-            per_device_train_batch_size=PAPER.batch_size,
+            per_device_train_batch_size=len(chosen[0]),
             train_sampling_strategy="sequential",
             learning_rate=PAPER.learning_rate,
             weight_decay=PAPER.weight_decay,
@@ -112,6 +133,7 @@ def compare_embedding(folder: Path, pieces: list[str], precision: str) -> None:
         used = inputs["attention_mask"][..., None]
         return (model(**inputs)[0] * used).sum(1) / used.sum(1)
 
+    pieces = sorted(pieces, key=lambda piece: len(piece.split()))
     stock(pieces[:2])
     encoder.embed(pieces[:2])
     began = time.process_time()
@@ -121,7 +143,7 @@ def compare_embedding(folder: Path, pieces: list[str], precision: str) -> None:
     stock_time, our_time = between - began, time.process_time() - between
     chords = sum(min(254, len(piece.split())) for piece in pieces)
     click.echo(
-        f"embedding: {chords / our_time:.0f} chords a CPU second, stock padded fp32 "
+        f"embedding: {chords / our_time:.0f} chords a CPU second, stock sorted fp32 "
         f"{chords / stock_time:.0f}: {stock_time / our_time:.1f} times; least cosine "
         f"{torch.cosine_similarity(ours, theirs).min():.5f}"
     )
@@ -131,6 +153,7 @@ def compare_embedding(folder: Path, pieces: list[str], precision: str) -> None:
 @click.argument("pieces", type=click.Path(exists=True, path_type=Path))
 @click.option("--chord-table", type=click.Path(exists=True, path_type=Path))
 @click.option("--span", default=0, help="As in `chordrep train`.")
+@click.option("--batch-size", default=PAPER.batch_size, help="Sequences a step.")
 @click.option("--steps", default=3, help="Timed steps; 0 skips training.")
 @click.option("--passes", multiple=True, default=[2], help="The stock Trainer's passes: 2 or 3.")
 @click.option("--embed", default=64, help="Pieces to embed; 0 skips embedding.")
@@ -140,6 +163,7 @@ def main(
     pieces: Path,
     chord_table: Path | None,
     span: int,
+    batch_size: int,
     steps: int,
     passes: tuple[int, ...],
     embed: int,
@@ -148,9 +172,7 @@ def main(
 ) -> None:
     """Time chordrep and stock transformers on the sequences in PIECES."""
     keep_freed_memory()  # for both sides
-    recipe, processes = replace(PAPER, span=span, held_out=0), Processes()
-    if processes.device.type != "cpu":
-        raise click.ClickException("This compares CPU time. Set CUDA_VISIBLE_DEVICES to nothing.")
+    recipe, processes = replace(PAPER, span=span, batch_size=batch_size), Processes("cpu")
     corpus, dtype = Corpus(pieces, 0), compute_dtype(precision, processes.device)
     start = prepare(corpus, "deberta", recipe, Size(), None, chord_table, processes, dtype)
     with tempfile.TemporaryDirectory() as scratch:
@@ -158,15 +180,16 @@ def main(
         start.save(folder, [])
         if steps:
             stream = batches(corpus, start.objective.vocabulary, recipe, start.limit)
-            chosen = list(islice(stream, WARM_UP_STEPS + steps))
+            examples = [example for batch in islice(stream, GROUPED_BATCHES) for example in batch]
+            chosen = grouped_batches(examples, batch_size, steps)
             lengths = np.array([[len(ids) for ids, _ in batch] for batch in chosen[WARM_UP_STEPS:]])
             padding = 1 - (lengths + 2).mean() / (lengths + 2).max(axis=1).mean()
-            ours = our_seconds(start, chosen)
+            ours = our_seconds(start, mixed(chosen))
             click.echo(f"training in {dtype}: {lengths.sum() / ours:.0f} chords a CPU second")
             for count in passes:
                 theirs = stock_seconds(folder, start, chosen, count, dtype == torch.bfloat16)
                 click.echo(
-                    f"stock Trainer, {count} passes, {padding:.0%} padding: "
+                    f"stock Trainer grouped by length, {count} passes, {padding:.0%} padding: "
                     f"{lengths.sum() / theirs:.0f}; chordrep is {theirs / ours:.1f} times as fast"
                 )
         if embed:

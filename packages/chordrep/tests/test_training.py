@@ -14,10 +14,13 @@ import polars as pl
 import pytest
 from safetensors.numpy import load_file
 
+from chordrep.chords.keys import Transposer
+from chordrep.chords.table import ChordTable
 from chordrep.chords.vocabulary import Vocabulary
 from chordrep.training import examples
 from chordrep.training.corpus import Corpus, split_of
-from chordrep.training.objectives import MaskedObjective, SkipGramObjective
+from chordrep.training.objectives import MaskedObjective, Objective, SkipGramObjective
+from chordrep.training.processes import Processes
 from chordrep.training.recipe import PAPER
 
 
@@ -33,7 +36,7 @@ def files(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-@pytest.mark.parametrize("model", ["deberta", "deberta-plus", "chord2vec"])
+@pytest.mark.parametrize("model", ["deberta", "deberta-crops", "chord2vec"])
 def test_a_resumed_run_ends_where_an_unbroken_one_does(
     run, train_arguments, model, tmp_path, monkeypatch
 ):
@@ -124,6 +127,45 @@ def test_spans_cover_a_piece_once_and_fit_the_model(span):
 def test_spans_have_the_mean_length_asked_for():
     spans = examples.cut(np.arange(300_000), 32, 254, np.random.default_rng(0))
     assert np.mean([len(span) for span in spans]) == pytest.approx(32, abs=1)
+
+
+@pytest.mark.parametrize("length", [1, 2, 9, 200])
+def test_a_crop_is_as_long_as_its_span_and_may_overlap_it(length):
+    rng, overlaps = np.random.default_rng(0), set()
+    for _ in range(20):
+        for span, crop in examples.pair_up(
+            examples.cut(np.arange(length), 24, 254, rng), "crops", rng
+        ):
+            assert np.array_equal(crop, crop[0] + np.arange(len(span)))
+            overlaps.add(bool(set(span) & set(crop)))
+    assert overlaps == {1: {True}, 2: {False}, 9: {True}, 200: {True, False}}[length]
+
+
+def test_a_share_of_partners_comes_from_the_works_other_movements(tmp_path):
+    rows = [f"{work}," + f"t{2 * work + part} " * 200 for work in range(40) for part in range(2)]
+    (tmp_path / "pieces.csv").write_text("\n".join(["work_id,chords", *rows]))
+    vocabulary = Vocabulary.of(f"t{number}" for number in range(80))
+    recipe = replace(PAPER, pair="crops", span=14, work_pairs=0.25)
+    pairs = examples.epoch_examples(Corpus(tmp_path / "pieces.csv", 0), vocabulary, recipe, 254, 0)
+    own, other = np.array([[int(vocabulary.tokens[s[0]][1:]) for s in pair] for pair in pairs]).T
+    assert np.array_equal(own // 2, other // 2)
+    assert (own != other).mean() == pytest.approx(0.25, abs=0.04)
+
+
+@pytest.mark.parametrize("keys", [1, 3])
+def test_a_batch_is_moved_to_few_keys_that_change_with_the_step(chord_table, spell, keys):
+    table = ChordTable.read(chord_table)
+    vocabulary = Vocabulary.of(table.chords)
+    recipe = replace(PAPER, transpose="together", keys=keys)
+    objective = Objective(vocabulary, Transposer(vocabulary, table), recipe, Processes("cpu"))
+    cadences = [vocabulary.encode(spell([(0, ""), (7, "7"), (0, "")], k), "") for k in range(12)]
+    tonics = set()
+    for step in range(40):
+        moved = objective.transposed([(c, c) for c in cadences * 4], np.random.default_rng(step))
+        assert all(np.array_equal(first, second) for first, second in moved)
+        assert len({first[0] for first, _ in moved}) == keys
+        tonics.add(moved[0][0][0])
+    assert len(tonics) > 9
 
 
 def test_a_small_buffer_still_yields_each_example_once(monkeypatch):

@@ -56,6 +56,10 @@ class Transposer:
         tied = [self.transpose(ids, int(shift)) for shift in np.flatnonzero(fit == fit.max())]
         return min(tied, key=lambda candidate: candidate.tolist())
 
+    def homeward(self, ids: Ids) -> int:
+        """The semitones that move the piece to C major or A minor."""
+        return int(self._fit(ids).argmax()) % 12
+
     def key(self, ids: Ids) -> str:
         """The best-fitting key, like `F# minor`."""
         minor, shift = divmod(int(self._fit(ids).argmax()), 12)

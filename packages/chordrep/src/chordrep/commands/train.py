@@ -3,8 +3,9 @@ from typing import Any
 
 import click
 
+from chordrep.checkpoints.size import Size
 from chordrep.commands import _options as options
-from chordrep.training.recipe import MODELS, PAPER, Size
+from chordrep.training.recipe import MODELS, PAPER
 
 _COUNT, _POSITIVE = click.IntRange(1), click.FloatRange(0, min_open=True)
 _SHARE = click.FloatRange(0, 1, max_open=True)
@@ -51,13 +52,23 @@ def _setting(name: str, kind: Any, help: str) -> Any:
 @_setting("--temperature", _POSITIVE, "Temperature of the contrastive loss.")
 @_setting(
     "--pair",
-    click.Choice(["dropout", "spans"]),
-    "The contrastive pair: one sequence twice, or two spans of one piece.",
+    click.Choice(["dropout", "spans", "crops"]),
+    "The contrastive pair: one sequence twice, two spans of one piece, or two that may overlap.",
+)
+@_setting(
+    "--work-pairs",
+    click.FloatRange(0, 1),
+    "Share of spans paired with another movement: an adjacent row with the same work_id.",
 )
 @_setting(
     "--transpose",
     click.Choice(["none", "together", "apart"]),
     "Move each pair to a random key, or each of its two sequences to its own.",
+)
+@_setting(
+    "--keys",
+    click.IntRange(0, 12),
+    "Let --transpose choose among only this many key signatures in a batch; 0 sets no limit.",
 )
 @click.option(
     "--pitch-classes/--no-pitch-classes",
@@ -73,6 +84,11 @@ def _setting(name: str, kind: Any, help: str) -> Any:
     "--intervals",
     click.FloatRange(0),
     "Build key-free features of adjacent chords into a new DeBERTa; their weight in the loss.",
+)
+@_setting(
+    "--built-in-pace",
+    _POSITIVE,
+    "Share of the learning rate for the weights that --intervals sets.",
 )
 @_setting("--window", _COUNT, "Chord2Vec's context radius.")
 @click.option("--layers", type=_COUNT, default=Size.layers, help="Layers of a new model.")

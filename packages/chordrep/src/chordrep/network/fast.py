@@ -117,10 +117,11 @@ class FastNetwork:
         return states, self._logits(hidden.index_select(0, states.rows(positions)))
 
     def _encode(self, block: Block) -> Tensor:
-        hidden = self._embed(block)
+        hidden, qkv = self._first_inputs(block)
         draw_mask = partial(self._mask, "attention_probs_dropout_prob")
-        for layer in self._layers:
-            qkv = functional.linear(hidden, *layer.qkv)
+        for index, layer in enumerate(self._layers):
+            if index:
+                qkv = functional.linear(hidden, *layer.qkv)
             context = attend(
                 qkv, layer.distances, block.groups, self._heads, self._scale, draw_mask
             )
@@ -129,13 +130,25 @@ class FastNetwork:
             hidden = self._add(hidden, functional.linear(inner, *layer.down), layer.down_norm)
         return hidden
 
-    def _embed(self, block: Block) -> Tensor:
+    def _first_inputs(self, block: Block) -> tuple[Tensor, Tensor]:
+        """The embeddings, and the first layer's queries, keys and values."""
+        dropped = self._masks is not None and self._config["hidden_dropout_prob"]
+        if dropped or self._config.get("position_biased_input", True):
+            hidden = self._embed(block.ids, block.positions)
+            return hidden, functional.linear(hidden, *self._layers[0].qkv)
+        # Both depend on the token alone, and a block holds few distinct ones.
+        distinct, rows = block.ids.unique(return_inverse=True)
+        hidden = self._embed(distinct, block.positions)
+        qkv = functional.linear(hidden, *self._layers[0].qkv)
+        return hidden.index_select(0, rows), qkv.index_select(0, rows)
+
+    def _embed(self, ids: Tensor, positions: Tensor) -> Tensor:
         prefix, pad_id = f"{self._names.base}.embeddings", self._config.get("pad_token_id")
-        hidden = functional.embedding(block.ids, self._words, pad_id)
+        hidden = functional.embedding(ids, self._words, pad_id)
         if self._config.get("position_biased_input", True):
             first = self._config["pad_token_id"] + 1 if self._names.base == "roberta" else 0
             table = self._weights[f"{prefix}.position_embeddings.weight"]
-            hidden = hidden + functional.embedding(block.positions + first, table)
+            hidden = hidden + functional.embedding(positions + first, table)
         if self._config.get("type_vocab_size"):
             hidden = hidden + self._weights[f"{prefix}.token_type_embeddings.weight"][0]
         hidden = self._norm(hidden, self._affine(f"{prefix}.LayerNorm"))

@@ -38,6 +38,8 @@ def cut(ids: Ids, span: int, limit: int, rng: np.random.Generator) -> list[Ids]:
 def pair_up(spans: list[Ids], pair: str, rng: np.random.Generator) -> list[Example]:
     if pair == "dropout" or len(spans[0]) == 1:
         return [(span, span) for span in spans]
+    if pair == "crops":
+        return _crops(spans, rng)
     if len(spans) == 1:
         first, second = np.array_split(spans[0], 2)
         return [(first, second)]
@@ -45,13 +47,32 @@ def pair_up(spans: list[Ids], pair: str, rng: np.random.Generator) -> list[Examp
     return [(spans[a], spans[b]) for a, b in zip(ring, np.roll(ring, 1), strict=True)]
 
 
+def _crops(spans: list[Ids], rng: np.random.Generator) -> list[Example]:
+    """Pair each span with one as long from anywhere in the piece.
+
+    The two may overlap. That rewards a vector for keeping particular progressions, which pairs
+    that never overlap wear away.
+    """
+    piece = np.concatenate(spans)
+    if len(spans) == 1:
+        length = 2 * len(piece) // 3
+        return [(piece[:length], piece[-length:])]
+    starts = [rng.integers(len(piece) - len(span) + 1) for span in spans]
+    return [(span, piece[at : at + len(span)]) for span, at in zip(spans, starts, strict=True)]
+
+
 def epoch_examples(
     corpus: Corpus, vocabulary: Vocabulary, recipe: Recipe, limit: int, epoch: int
 ) -> Iterator[Example]:
     cutting, pairing = np.random.default_rng([recipe.seed, epoch]).spawn(2)
-    for chords, place in corpus.pieces("train"):
-        spans = cut(vocabulary.encode(chords, place), recipe.span, limit, cutting)
-        yield from pair_up(spans, recipe.pair, pairing)
+    for work in corpus.works("train"):
+        pieces = [cut(vocabulary.encode(*piece), recipe.span, limit, cutting) for piece in work]
+        for index, spans in enumerate(pieces):
+            others = [span for other in pieces[:index] + pieces[index + 1 :] for span in other]
+            for span, partner in pair_up(spans, recipe.pair, pairing):
+                if recipe.work_pairs and others and pairing.random() < recipe.work_pairs:
+                    partner = others[pairing.integers(len(others))]
+                yield span, partner
 
 
 def shuffled(examples: Iterable[Example], rng: np.random.Generator) -> Iterator[Example]:

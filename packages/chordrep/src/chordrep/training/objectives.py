@@ -29,7 +29,6 @@ from chordrep.training.recipe import Recipe
 
 # Steps of the usual size would wreck the weights that compute the interval features.
 _BUILT_IN = ("structure", ".embeddings.", ".rel_embeddings.", ".layer.0.")
-_BUILT_IN_PACE = 0.15
 
 
 class Objective(nn.Module):
@@ -58,12 +57,16 @@ class Objective(nn.Module):
     def pace(self, name: str) -> float:
         """The share of the learning rate at which a parameter learns."""
         slow = self.recipe.intervals and any(part in name for part in _BUILT_IN)
-        return _BUILT_IN_PACE if slow else 1.0
+        return self.recipe.built_in_pace if slow else 1.0
 
     def transposed(self, batch: Sequence[Example], rng: np.random.Generator) -> Sequence[Example]:
         if self.transposer is None or self.recipe.transpose == "none":
             return batch
         shifts = rng.integers(12, size=(len(batch), 2))
+        if self.recipe.keys:
+            keys = rng.choice(12, self.recipe.keys, replace=False)
+            home = [self.transposer.homeward(np.concatenate(pair)) for pair in batch]
+            shifts = rng.choice(keys, shifts.shape) + np.array(home)[:, None]
         if self.recipe.transpose == "together":
             shifts[:, 1] = shifts[:, 0]
         move = self.transposer.transpose

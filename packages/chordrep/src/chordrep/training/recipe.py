@@ -1,23 +1,6 @@
-"""Model sizes and training settings. The defaults are the paper's."""
+"""Training settings. The defaults are the paper's."""
 
 from dataclasses import dataclass, replace
-
-from chordrep.errors import ChordrepError
-
-
-@dataclass(frozen=True)
-class Size:
-    layers: int = 4
-    heads: int = 4
-    hidden: int = 256
-    intermediate: int = 1024
-    length: int = 256
-
-    def __post_init__(self) -> None:
-        if self.hidden % self.heads:
-            raise ChordrepError(
-                f"{self.heads} heads do not divide a hidden size of {self.hidden}. Change either."
-            )
 
 
 @dataclass(frozen=True)
@@ -39,10 +22,13 @@ class Recipe:
     contrastive_weight: float = 0.1
     temperature: float = 0.05
     pair: str = "dropout"
+    work_pairs: float = 0.0
     transpose: str = "none"
+    keys: int = 0
     pitch_classes: bool = False
     neighbours: bool = False
     intervals: float = 0.0
+    built_in_pace: float = 0.15
     window: int = 2
 
 
@@ -65,6 +51,24 @@ MODELS = {
             pitch_classes=True,
             neighbours=True,
             intervals=30.0,
+        ),
+    ),
+    "deberta-crops": (
+        "deberta",
+        replace(
+            PAPER,
+            learning_rate=2e-3,
+            dropout=0.0,
+            mask_rate=0.05,
+            contrastive_weight=4.0,
+            pair="crops",
+            work_pairs=0.25,
+            transpose="together",
+            keys=1,
+            pitch_classes=True,
+            neighbours=True,
+            intervals=0.01,
+            built_in_pace=0.5,
         ),
     ),
 }

@@ -10,6 +10,7 @@ import numpy as np
 import torch
 
 from chordrep.checkpoints.folder import check_replaceable, digest, fingerprint
+from chordrep.checkpoints.size import Size
 from chordrep.chords.vocabulary import Ids
 from chordrep.embedding.backends import chunks
 from chordrep.errors import ChordrepError
@@ -18,7 +19,7 @@ from chordrep.training.corpus import Corpus
 from chordrep.training.examples import batches, epoch_examples
 from chordrep.training.loop import optimise
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import Recipe, Size
+from chordrep.training.recipe import Recipe
 from chordrep.training.start import Start, prepare
 
 _HELD_OUT_CHORDS = 8000

@@ -10,6 +10,7 @@ import torch
 from chordrep.checkpoints.architectures import create_model, load_model
 from chordrep.checkpoints.card import model_card
 from chordrep.checkpoints.folder import atomic_folder, read_json, read_record, write_record
+from chordrep.checkpoints.size import Size
 from chordrep.checkpoints.tokenizer import read_vocabulary, write_tokenizer
 from chordrep.chords.keys import Transposer
 from chordrep.chords.table import FILE_NAME, ChordTable
@@ -21,7 +22,7 @@ from chordrep.training.corpus import Corpus
 from chordrep.training.objectives import MaskedObjective, Objective, SkipGramObjective
 from chordrep.training.priors import attend_to_neighbours
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import MODELS, Recipe, Size
+from chordrep.training.recipe import MODELS, Recipe
 
 
 @dataclass(frozen=True)
