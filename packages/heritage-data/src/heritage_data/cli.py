@@ -1,7 +1,9 @@
 """The `heritage-data` command: finds its subcommands and turns errors into messages."""
 
 import importlib
+import io
 import pkgutil
+import sys
 import warnings
 from typing import Any
 
@@ -26,6 +28,9 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        # On Windows, redirected output is in a code page that may lack a composer's letters.
+        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+            sys.stdout.reconfigure(errors="backslashreplace")
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: click.echo(
                 f"Warning: {message}", err=True
@@ -37,10 +42,11 @@ class _Commands(click.Group):
             except BrokenPipeError:
                 raise
             except OSError as error:
-                place = f"{error.filename}: " if error.filename else ""
+                file = error.filename2 or error.filename
+                place = f"{file}: " if file else ""
                 raise click.ClickException(
                     f"{place}{error.strerror or error}. Check the path, its permissions "
-                    "and the free disk space."
+                    "and the free disk space, and close the file if another program has it open."
                 ) from error
 
 

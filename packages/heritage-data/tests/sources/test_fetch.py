@@ -1,14 +1,17 @@
 import io
 import json
 import random
+import re
 import socket
 import tarfile
+import time
+from email.utils import formatdate
 
 import polars as pl
 import pytest
 
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
-from heritage_data.sources import archives, download
+from heritage_data.sources import archives, download, file_names
 from heritage_data.sources.fetch import cache_folder, fetch, fetch_group
 from heritage_data.sources.registry import catalogue, resolve
 from heritage_data.tables import read_table
@@ -224,3 +227,67 @@ def test_imslp_midi_becomes_a_collection(server, run, tmp_path):
     assert sheet.select("title", "year").rows() == [("=1+1", "1888"), ("Étude", None)]
     assert [(out / file).read_bytes() for file in sheet["file"]] == [b"MThd1", b"MThd2"]
     assert "not empty" in run("unpack-midi", "--out", out, code=1)
+
+
+def ask_to_wait(server, status, header):
+    class Busy(server.RequestHandlerClass):
+        def end_headers(self):
+            self.send_header("Retry-After", header)
+            super().end_headers()
+
+    server.statuses, server.RequestHandlerClass = [status], Busy
+
+
+@pytest.mark.parametrize(
+    ("status", "header", "seconds"),
+    [(429, "7", 7), (403, "60", 60), (503, "date", 90), (503, "soon", 0), (503, "-5", 0)],
+)
+def test_retry_after_is_honoured(server, monkeypatch, status, header, seconds):
+    pauses = []
+    monkeypatch.setattr(download.time, "sleep", pauses.append)
+    server.publish(REPO, FILES)
+    date = formatdate(time.time() + 90, usegmt=True)
+    ask_to_wait(server, status, date if header == "date" else header)
+    assert held(fetch(REPO)) == FILES
+    assert pauses == [pytest.approx(seconds, abs=10 * (header == "date"))]
+
+
+def test_a_very_long_pause_is_left_to_the_user(server):
+    ask_to_wait(server, 429, "3600")
+    with pytest.raises(HeritageDataError, match="again in 60 minutes"):
+        fetch(REPO)
+    assert len(server.requests) == 1
+
+
+def test_the_size_is_said_first_and_unused_files_are_never_written(server, run, monkeypatch):
+    server.publish("chordonomicon", BIG)
+    assert "Downloading chordonomicon (400kB)" in run("fetch", "chordonomicon")
+    assert "1.1 GB" in run("fetch", "billboard", code=1)
+    server.publish(resolve("billboard")[0].name, {"billboard-2.0-index.csv": b"id"})
+    written, copy = [], archives._copy
+    monkeypatch.setattr(archives, "_copy", lambda r, to: (written.append(to.name), copy(r, to)))
+    run("fetch", "billboard")
+    assert written == ["billboard-2.0-index.csv"]
+
+
+def test_names_that_windows_forbids_keep_their_checksum_and_titles(
+    server, run, tmp_path, monkeypatch
+):
+    sheet = (
+        b"<score-partwise><part><measure><harmony><root><root-step>C</root-step></root>"
+        b"<kind>major</kind></harmony></measure></part></score-partwise>"
+    )
+    titles = ["Why?", "WhyA", 'A_"B":_<C>|*', "Aux", "con.brio", "Console"]
+    files = {f"dataset/Lee_Jr./{title}/{title}.mxl": sheet for title in titles}
+    server.publish("00sapo/OpenEWLD", files)
+    tables = []
+    for windows in (False, True):
+        monkeypatch.setattr(file_names, "ON_WINDOWS", windows or file_names.ON_WINDOWS)
+        run("fetch", "openewld", "--refresh")
+        run("ingest", "openewld", "--out", tmp_path / "a.parquet")
+        tables.append(pl.read_parquet(tmp_path / "a.parquet"))
+    stored = held(fetch("openewld"))
+    assert not re.search(r'(?i)[<>:"|?*]|\./|/(aux|con)[./]', " ".join(stored))
+    assert tables[0].equals(tables[1])
+    assert set(tables[1]["path"]) == set(files)
+    assert tables[1].filter(title="Why?")["artist"].to_list() == ["Lee Jr."]

@@ -44,9 +44,14 @@ def draft(folder: Path, request: Request, cache_folder: Path | None, jobs: int =
     names = [name for name in files if looks_like(name, MUSIC_SUFFIXES | FOREIGN_SUFFIXES)]
     readings, files_read = read_files([files[name] for name in names], request, cache_folder, jobs)
     spellings = _commonest_spellings(_composer(reading) for reading in readings)
+    composers = [spellings.get(_composer(reading), "") for reading in readings]
+    beside: dict[PurePosixPath, set[str]] = defaultdict(set)
+    for name, composer in zip(names, composers, strict=True):
+        beside[PurePosixPath(name).parent] |= {composer} - {""}
+    top = folder.resolve().name
     rows = [
-        _row(name, reading, spellings, folder.resolve().name)
-        for name, reading in zip(names, readings, strict=True)
+        _row(name, reading, composer, beside[PurePosixPath(name).parent], top)
+        for name, reading, composer in zip(names, readings, composers, strict=True)
     ]
     problems += [
         Problem(name, row, "unreadable", False, reading.error)
@@ -57,14 +62,18 @@ def draft(folder: Path, request: Request, cache_folder: Path | None, jobs: int =
     return Draft(table, problems, files_read)
 
 
-def _row(name: str, reading: Reading, spellings: dict[str, str], top: str) -> dict[str, str | None]:
+def _row(
+    name: str, reading: Reading, composer: str, beside: set[str], top: str
+) -> dict[str, str | None]:
     header = {fact: " ".join(text.split()) for fact, text in reading.header.items()}
     folders = [" ".join(part.replace("_", " ").split()) for part in PurePosixPath(name).parts[:-1]]
     title = "" if _PLACEHOLDER.fullmatch(header.get("title", "")) else header.get("title", "")
     notes = [f"Cannot be read. {reading.error}"] if reading.error else []
 
-    composer = spellings.get(_composer(reading))
-    if not composer and (composer := _composer_of_folders(folders, top.replace("_", " "))):
+    if not composer and len(beside) == 1:
+        (composer,) = beside
+        notes.append("The composer is a guess from the files beside it.")
+    elif not composer and not beside and (composer := _composer_of_folders(folders, top)):
         notes.append("The composer is a guess from the folder's name.")
     elif not composer:
         notes.append("The file names no composer.")
@@ -81,6 +90,8 @@ def _row(name: str, reading: Reading, spellings: dict[str, str], top: str) -> di
 
     # A work's title without a movement's is often just the piece's own.
     work = header.get("work") if header.get("movement") not in (None, header.get("work")) else None
+    if work and (opus := header.get("opus")) and opus not in work:
+        work = f"{work}, {'Op. ' * opus[0].isdigit()}{opus}"  # Many sets are called "4 Preludes".
     cells = (
         name,
         composer or NO_COMPOSER,
@@ -114,7 +125,7 @@ def _commonest_spellings(names: Iterable[str]) -> dict[str, str]:
 
 def _composer_of_folders(folders: list[str], top: str) -> str:
     """A folder called like "Satie, Erik", or else the uppermost that may be a person's."""
-    names = [_LIFE.sub("", name).strip() for name in (*folders, top)]
+    names = [_LIFE.sub("", name).strip() for name in (*folders, top.replace("_", " "))]
     names = [n for n in names if not _NOT_A_NAME.fullmatch(fold(n)) and not _country_of_folder(n)]
     names = [name for name in names if not re.search(r"\d", name)]
     return next((name for name in names if "," in name), names[0] if names else "")

@@ -18,6 +18,7 @@ _FOREIGN = (
     ".zip .7z .rar .tar .tgz"
 )
 FOREIGN_SUFFIXES = frozenset(_FOREIGN.split())
+_SYSTEM_FILES = ("__MACOSX", "Thumbs.db", "desktop.ini", "$RECYCLE.BIN")
 # Users keep these beside the MusicXML that they exported from them, under the same name.
 _ORIGINALS = (".mscz", ".mscx", ".mei", ".abc", ".chopro", ".crd", ".pro")
 
@@ -37,8 +38,8 @@ def list_files(folder: Path, ignore: Iterable[Path] = ()) -> tuple[dict[str, Pat
 
     def visit(parent: Path, depth: int) -> None:
         visited.add(parent.resolve())
-        for path in sorted(parent.iterdir()):
-            if path.name.startswith((".", "~$")) or path.name == "__MACOSX":
+        for path in sorted(parent.iterdir(), key=lambda path: path.name):
+            if path.name.startswith((".", "~$")) or path.name in _SYSTEM_FILES:
                 continue
             if path.absolute() in ignored:
                 continue

@@ -1,6 +1,8 @@
 """What went wrong with a collection, for its owner to mend."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import polars as pl
@@ -27,9 +29,11 @@ def problem_table(problems: Sequence[Problem]) -> pl.DataFrame:
 
 
 def describe(problems: Sequence[Problem]) -> str:
-    """The first few problems, a line each."""
+    """A few problems, a line each, with every kind among them."""
     lines = []
-    for file, row, _, kept, message, worksheet in problems[:_SHOWN]:
+    turns: dict[str, Iterator[int]] = defaultdict(count)
+    shown = sorted(problems, key=lambda problem: next(turns[problem.kind]))[:_SHOWN]
+    for file, row, _, kept, message, worksheet in sorted(shown, key=problems.index):
         parts = [f"worksheet {worksheet}" if worksheet else "", f"row {row}" if row else "", file]
         place = ", ".join(filter(None, parts))
         lines.append(f"  {place} ({'kept' if kept else 'left out'}): {message}")

@@ -19,6 +19,7 @@ _HEADER_KEYS = {
     "composer": ("composer", "artist"),
     "title": ("title",),
     "work": ("work-title", "opr"),
+    "opus": ("ops", "work-number"),
     "movement": ("movement-title", "otl"),
     "date": ("date", "year", "composed", "year-of-composition", "composition-date"),
     "published": ("pdt",),

@@ -15,6 +15,7 @@ def command(names: tuple[str, ...]) -> None:
         facts = {
             "holds": source.holds,
             "address": source.address,
+            "size": source.size,
             "save as": source.file_names[0],
             "selects": ", ".join(source.select),
             "sha256": source.sha256 or "none known",

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import polars as pl
-from tqdm import tqdm
 
 from heritage_data.corpora.chord_files import load_chords
 from heritage_data.errors import HeritageDataError
 from heritage_data.notation.reading import Reading
 from heritage_data.pieces import SCHEMA
+from heritage_data.progress import progress
 
 _Item = TypeVar("_Item")
 
@@ -36,7 +36,7 @@ class Corpus:
         self.problems = problems
 
     def progress(self, items: Sequence[_Item]) -> Iterable[_Item]:
-        return tqdm(items, desc=f"reading {self.name}", unit=" pieces", delay=2)
+        return progress(items, len(items), f"Reading {self.name}", "piece")
 
     def report(self, piece_id: str | None, path: str | None, outcome: str, reason: str) -> None:
         self.problems.append((piece_id, path, outcome, reason))
@@ -67,7 +67,3 @@ class Corpus:
     def table(self) -> pl.DataFrame:
         names = dict.fromkeys([*SCHEMA, *(name for row in self.rows for name in row)])
         return pl.DataFrame(self.rows, schema={name: SCHEMA.get(name, pl.String) for name in names})
-
-
-def relative(file: Path, folder: Path) -> str:
-    return unicodedata.normalize("NFC", file.relative_to(folder).as_posix())

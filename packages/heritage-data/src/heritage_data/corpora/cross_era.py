@@ -12,6 +12,7 @@ from heritage_data.decoding import decode
 from heritage_data.errors import HeritageDataError
 from heritage_data.notation.chordino import parse_chordino
 from heritage_data.notation.reading import Reading, key_name
+from heritage_data.sources.file_names import in_order
 from heritage_data.tables import read_table
 
 _TRACK = re.compile(r"CrossEra-\d+", re.IGNORECASE)
@@ -105,7 +106,7 @@ def _read_chords(folder: Path) -> dict[str, list[str]]:
     """Rows of `track, onset, label`, in which only a track's first row names it."""
     labels: dict[str, list[str]] = {}
     # A zip made on a Mac holds a binary "._" twin of each file.
-    for path in sorted(file for file in folder.rglob("*.csv") if not file.name.startswith(".")):
+    for path in in_order(file for file in folder.rglob("*.csv") if not file.name.startswith(".")):
         track = None
         rows = csv.reader(io.StringIO(decode(path.read_bytes(), str(path)), newline=None))
         for cells in ([cell.strip() for cell in row] for row in rows):

@@ -5,7 +5,8 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from heritage_data.corpora.corpus import Corpus, relative, slug, tidy
+from heritage_data.corpora.corpus import Corpus, slug, tidy
+from heritage_data.sources.file_names import in_order, upstream_name
 
 # Collections whose numbers are pieces of a set (Op. 12 No. 1), not movements.
 _SETS = re.compile(
@@ -19,14 +20,14 @@ def read_dcml_corpora(corpus: Corpus, folders: Mapping[str, Path]) -> None:
     for name, folder in folders.items():
         metadata = _metadata(folder / "metadata.tsv")
         tables += [
-            (name, folder, file, metadata) for file in sorted(folder.glob("harmonies/*.tsv"))
+            (name, folder, file, metadata) for file in in_order(folder.glob("harmonies/*.tsv"))
         ]
     seen: dict[str, str] = {}
     for name, folder, file, metadata in corpus.progress(tables):
         collection = name.rpartition("/")[2]
         stem = tidy(file.stem.removesuffix(".harmonies"))
         piece_id = f"dcml/{slug(collection)}/{slug(stem)}"
-        path = f"{collection}/{relative(file, folder)}"
+        path = f"{collection}/{upstream_name(file, folder)}"
         if piece_id in seen:
             corpus.report(piece_id, path, "duplicate", f"a second table of {seen[piece_id]}")
         elif reading := corpus.load(piece_id, path, file):

@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from heritage_data.corpora.corpus import slug
 from heritage_data.errors import HeritageDataError
+from heritage_data.sources.file_names import in_order
 from heritage_data.tables import write_table
 
 _METADATA = ("composer", "title", "year", "era", "style", "key", "license", "midi_source")
@@ -44,6 +45,8 @@ def unpack_midi(folder: Path, out: Path, limit: int = 0) -> tuple[int, int]:
         ):
             schema = dict.fromkeys(columns, pl.String)
             write_table(pl.DataFrame(values, schema=schema, orient="row"), staged / table)
+        if out.exists():
+            out.rmdir()  # Windows does not replace even an empty folder.
         staged.replace(out)
     return len(sheet), len(problems)
 
@@ -55,7 +58,7 @@ def _cell(value: object) -> str | None:
 
 
 def _rows(folder: Path) -> Iterator[dict[str, Any]]:
-    for path in sorted(file for file in folder.rglob("*") if file.is_file()):
+    for path in in_order(file for file in folder.rglob("*") if file.is_file()):
         if path.stem.upper() in ("LICENSE", "LICENCE", "COPYRIGHT"):
             continue
         try:

@@ -5,8 +5,9 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
-from heritage_data.corpora.corpus import Corpus, relative, slug, tidy
+from heritage_data.corpora.corpus import Corpus, slug, tidy
 from heritage_data.notation.tokens import parse_token
+from heritage_data.sources.file_names import in_order, upstream_name
 from heritage_data.tables import read_table
 
 # The share of root movements that two settings of one title must have in common.
@@ -14,7 +15,7 @@ SAME_TUNE = 0.5
 
 
 def _add(corpus: Corpus, name: str, folder: Path, file: Path, **columns: str | None) -> None:
-    piece_id, path = f"{corpus.name}/{name}", relative(file, folder)
+    piece_id, path = f"{corpus.name}/{name}", upstream_name(file, folder)
     if reading := corpus.load(piece_id, path, file):
         title = columns.pop("title", None) or tidy(reading.header.get("title"))
         corpus.add(piece_id, path, reading, title=title, work_title=title, **columns)
@@ -24,7 +25,7 @@ def read_billboard(corpus: Corpus, folders: Mapping[str, Path]) -> None:
     (folder,) = folders.values()
     index = read_table(folder / "billboard-2.0-index.csv", ["id", "chart_date", "title", "artist"])
     songs = {row["id"].zfill(4): row for row in index.drop_nulls("id").iter_rows(named=True)}
-    for file in corpus.progress(sorted(folder.glob("*/*/full.lab"))):
+    for file in corpus.progress(in_order(folder.glob("*/*/full.lab"))):
         song = songs.get(file.parent.name, {})
         _add(
             corpus,
@@ -41,7 +42,7 @@ def read_pop909(corpus: Corpus, folders: Mapping[str, Path]) -> None:
     (folder,) = folders.values()
     index = read_table(folder / "POP909" / "index.xlsx", ["song_id", "name", "artist"])
     songs = {r["song_id"].zfill(3): r for r in index.drop_nulls("song_id").iter_rows(named=True)}
-    for file in corpus.progress(sorted(folder.glob("POP909/*/chord_midi.txt"))):
+    for file in corpus.progress(in_order(folder.glob("POP909/*/chord_midi.txt"))):
         song = songs.get(file.parent.name, {})
         _add(
             corpus,
@@ -62,8 +63,8 @@ def read_real_book(corpus: Corpus, folders: Mapping[str, Path]) -> None:
 
 def read_openewld(corpus: Corpus, folders: Mapping[str, Path]) -> None:
     (folder,) = folders.values()
-    for file in corpus.progress(sorted(folder.glob("dataset/*/*/*.mxl"))):
-        authors, title = (tidy(p.name.replace("_", " ")) for p in (file.parents[1], file.parent))
+    for file in corpus.progress(in_order(folder.glob("dataset/*/*/*.mxl"))):
+        authors, title = map(tidy, upstream_name(file, folder).replace("_", " ").split("/")[1:3])
         # The folder names composers and lyricists alike, so they are not the `composer`.
         _add(
             corpus, f"{slug(authors)}/{slug(file.stem)}", folder, file, title=title, artist=authors

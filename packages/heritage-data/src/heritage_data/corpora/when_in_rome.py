@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from heritage_data.corpora.corpus import Corpus, relative, slug, tidy
+from heritage_data.corpora.corpus import Corpus, slug, tidy
+from heritage_data.sources.file_names import in_order, upstream_name
 
 _GENRES = {"Quartets": "String Quartet", "Piano_Sonatas": "Piano Sonata", "Chamber_Other": "Sonata"}
 # The BWV number of each book's first prelude and fugue.
@@ -17,13 +18,13 @@ def read_when_in_rome(corpus: Corpus, folders: Mapping[str, Path]) -> None:
     """One analysis a piece: the main one, or else the first alternative that can be read."""
     (folder,) = folders.values()
     analyses: dict[Path, list[Path]] = {}
-    for file in sorted(folder.glob("Corpus/**/analysis*")):
+    for file in in_order(folder.glob("Corpus/**/analysis*")):
         analyses.setdefault(file.parent, []).append(file)
     for place, files in corpus.progress(list(analyses.items())):
-        parts = relative(place, folder / "Corpus").split("/")
+        parts = upstream_name(place, folder / "Corpus").split("/")
         piece_id = "/".join(["when-in-rome", *filter(None, map(slug, parts[1:]))])
         for file in sorted(files, key=lambda file: file.stem != "analysis"):
-            path = relative(file, folder)
+            path = upstream_name(file, folder)
             if reading := corpus.load(piece_id, path, file):
                 genre, composer, group, *rest = [*parts, "", ""]
                 composer = _words(composer)

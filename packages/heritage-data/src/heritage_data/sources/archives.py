@@ -9,12 +9,13 @@ import tarfile
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from heritage_data.errors import HeritageDataError
+from heritage_data.sources.file_names import stored_name, upstream_name
 from heritage_data.sources.registry import listed_files
 
 MAX_UNPACKED_BYTES = 8 * 2**30
@@ -42,11 +43,7 @@ def file_digest(path: Path) -> str:
 
 def content_digest(folder: Path) -> str:
     """SHA-256 of the lines `<file's SHA-256>  <path>`, sorted by path, without licence files."""
-    files = {
-        unicodedata.normalize("NFC", path.relative_to(folder).as_posix()): path
-        for path in folder.rglob("*")
-        if path.is_file()
-    }
+    files = {upstream_name(path, folder): path for path in folder.rglob("*") if path.is_file()}
     lines = (
         f"{file_digest(files[name])}  {name}\n"
         for name in sorted(files)
@@ -55,13 +52,12 @@ def content_digest(folder: Path) -> str:
     return hashlib.sha256("".join(lines).encode(errors="surrogateescape")).hexdigest()
 
 
-def _members(archive: Path) -> Iterator[_Member]:
+def _members(archive: Path) -> Generator[_Member, None, None]:
     """Regular files only: links and devices are never created."""
     if archive.is_dir():
         for path in sorted(archive.rglob("*")):
             if path.is_file() and not path.is_symlink():
-                name = path.relative_to(archive).as_posix()
-                yield name, path.stat().st_size, partial(path.open, "rb")
+                yield upstream_name(path, archive), path.stat().st_size, partial(path.open, "rb")
         return
     with archive.open("rb") as handle:
         is_zip = handle.read(2) == b"PK"
@@ -84,8 +80,9 @@ def unpack(archive: Path, folder: Path, select: Sequence[str], *, strip_top: boo
     """
     wanted = selector(select)
     files = size = 0
+    members = _members(archive)
     try:
-        for name, length, open_member in _members(archive):
+        for name, length, open_member in members:
             path = PurePosixPath(unicodedata.normalize("NFC", name).replace("\\", "/"))
             if path.is_absolute() or ".." in path.parts or re.match("[A-Za-z]:", name):
                 raise HeritageDataError(f"it holds {name!r}, which points outside its folder")
@@ -98,9 +95,11 @@ def unpack(archive: Path, folder: Path, select: Sequence[str], *, strip_top: boo
                     f"it unpacks to more than {MAX_FILES:,} files or {MAX_UNPACKED_BYTES:,} bytes"
                 )
             with open_member() as reader:
-                _copy(reader, folder / relative)
+                _copy(reader, folder / stored_name(relative))
     except (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError) as error:
         raise HeritageDataError("it is not a whole tar or zip archive") from error
+    finally:
+        members.close()  # Windows cannot delete an archive that is still open.
     if not files:
         raise HeritageDataError("it holds none of the expected files")
 

@@ -10,11 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
-from tqdm import tqdm
-
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
+from heritage_data.progress import progress, say
 from heritage_data.sources.archives import content_digest, file_digest, selector, unpack
 from heritage_data.sources.download import DownloadError, download
+from heritage_data.sources.file_names import allowing_long_paths, stored_name, upstream_name
 from heritage_data.sources.registry import Source, cache_folder, resolve
 
 
@@ -27,7 +27,7 @@ def cached_path(source: Source) -> Path:
     pin = (
         source.sha256 or hashlib.sha256(repr((source.address, source.select)).encode()).hexdigest()
     )
-    return cache_folder() / f"{source.slug}-{pin[:12]}"
+    return allowing_long_paths(cache_folder()) / f"{source.slug}-{pin[:12]}"
 
 
 def fetch(name: str, local: str | os.PathLike[str] | None = None) -> Path:
@@ -61,7 +61,7 @@ def fetch_group(
             f"{local} is one file, and {name} has {len(members)}. Name the folder that holds them."
         )
     folders = {}
-    for source in tqdm(members, desc=f"fetching {name}", unit=" sources", delay=2):
+    for source in progress(members, len(members), f"Fetching {name}", "source"):
         try:
             folders[source.name] = fetch_source(
                 source, local, refresh=refresh, alone=len(members) == 1
@@ -91,6 +91,8 @@ def fetch_source(
     if final.is_dir() and not refresh and (source.sha256 or not local):
         return final
     origin = _find_local(source, Path(local) if local else None, alone)
+    if origin is None and source.size:
+        say(f"{source.name}: {source.size}.")
     final.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=final.parent) as scratch:
         content = Path(scratch, "content")
@@ -100,10 +102,12 @@ def fetch_source(
         except DownloadError as error:
             raise MissingSource(f"{source.name} is missing: {error}\n{_cure(source)}") from error
         except HeritageDataError as error:
+            clone = origin is not None and (origin / ".git").exists()
+            hint = " Clone with `git -c core.autocrlf=false`, which keeps line ends." * clone
             raise HeritageDataError(
                 f"{origin or source.address} is refused as {source.name}: {error}. Nothing was "
                 "kept. Get the file again; if it was changed on purpose, pin the new one in a "
-                "file named by HERITAGE_DATA_SOURCES."
+                f"file named by HERITAGE_DATA_SOURCES.{hint}"
             ) from error
         if final.is_dir() and (refresh or not source.sha256):
             final.rename(Path(scratch, "old"))
@@ -148,11 +152,7 @@ def _find_local(source: Source, local: Path | None, alone: bool = True) -> Path 
     if local is None:
         return None
     wanted = selector(source.select)
-    if (
-        alone
-        and source.select
-        and any(wanted(p.relative_to(local).as_posix()) for p in local.rglob("*"))
-    ):
+    if alone and source.select and any(wanted(upstream_name(p, local)) for p in local.rglob("*")):
         return local  # a clone, or an unpacked archive
     raise HeritageDataError(
         f"{local} does not hold {source.name}. Save {source.url} there as {names[0]}."
@@ -200,8 +200,8 @@ def _download_listed(source: Source, content: Path) -> None:
         raise HeritageDataError("it lists none of the expected files")
     base = source.address.replace("/api/datasets/", "/datasets/").replace("/tree/", "/resolve/")
     for path, expected in sorted(files.items()):
-        target = content / path
-        if not target.resolve().is_relative_to(content.resolve()):
+        target = content / stored_name(path)
+        if ".." in path.split("/") or not target.resolve().is_relative_to(content.resolve()):
             raise HeritageDataError(f"it lists {path!r}, which points outside its folder")
         target.parent.mkdir(parents=True, exist_ok=True)
         download(f"{base}/{quote(path)}", target, path)

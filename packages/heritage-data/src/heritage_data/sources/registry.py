@@ -26,7 +26,8 @@ class Source:
 
     An `archive` is unpacked, and its `sha256` covers the content of the files that `select`
     picks. A `file` is kept as it is, and `sha256` covers its bytes. A `hub-dataset` is a Hugging
-    Face listing of files. An empty `sha256` means that no checksum is known.
+    Face listing of files. An empty `sha256` means that no checksum is known. `size` is said
+    before a download, since GitHub's server does not always state one.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Source:
     commit: str = ""
     select: tuple[str, ...] = ()
     sha256: str = ""
+    size: str = ""
 
     @property
     def address(self) -> str:
