@@ -13,7 +13,7 @@ _VOICE = re.compile(
 _CHOIR = re.compile(r"choir|chorus|\bchor\b|choeur|\bcoro\b|\bsatb\b")
 _KEYBOARD = re.compile(
     r"pian|\bpno|\bpf|[kc]lavi|cemb|harpsi|clavec|org[ae][nl]|orgue|harmonium|keyboard|virginal"
-    r"|flugel|\b(?:right|left|rechte|linke) hand|^[rl]\W?h\W?$|^pedal"
+    r"|flugel|\b(?:right|left|rechte|linke) hand|^[rl]\W?h\W?$|^pedal|^forte$"
 )
 _ENSEMBLE = re.compile(r"orchest|\bstrings\b|ensemble|timp|pauke|\bviolins\b|\bviolini\b")
 _UNNAMED = re.compile(r"(?:(?:musicxml )?part|track|staff|instr\w*|untitled|p|)[\W\d]*")

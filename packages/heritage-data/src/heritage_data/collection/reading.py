@@ -98,7 +98,7 @@ def _read_notes(path: Path, request: Request) -> Reading:
         warnings.warn(message, HeritageDataWarning, stacklevel=2)
     parts = [_estimate(s, request) for s in (split_movements(score) if request.split else [score])]
     named = {"title": score.title, "composer": score.composer, "date": score.date}
-    named["scoring"] = scoring_of(getattr(score, "instruments", ())) or ""
+    named["scoring"] = scoring_of(score.instruments) or ""
     header = _facts(score.header) | {name: text for name, text in named.items() if text}
     return Reading(parts, header, "estimated", score.notes["movement"].n_unique())
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import groupby, pairwise
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from heritage_data.corpora.corpus import Corpus, slug, tidy
@@ -64,10 +64,11 @@ def read_real_book(corpus: Corpus, folders: Mapping[str, Path]) -> None:
 def read_openewld(corpus: Corpus, folders: Mapping[str, Path]) -> None:
     (folder,) = folders.values()
     for file in corpus.progress(in_order(folder.glob("dataset/*/*/*.mxl"))):
-        authors, title = map(tidy, upstream_name(file, folder).replace("_", " ").split("/")[1:3])
+        path = PurePosixPath(upstream_name(file, folder))
+        authors, title = (tidy(part.replace("_", " ")) for part in path.parts[1:3])
         # The folder names composers and lyricists alike, so they are not the `composer`.
         _add(
-            corpus, f"{slug(authors)}/{slug(file.stem)}", folder, file, title=title, artist=authors
+            corpus, f"{slug(authors)}/{slug(path.stem)}", folder, file, title=title, artist=authors
         )
 
 

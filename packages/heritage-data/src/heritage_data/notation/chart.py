@@ -36,11 +36,15 @@ _JUMP = re.compile(r"\bD\.[CS]\.(?: al \w+)?|\b(?:[Tt]o |al )?(?:Coda|Fine)\b")
 # Repeat signs, beat strokes, time signatures, bar numbers and "x2".
 _LAYOUT = re.compile(r"[%/\\.:–—=_*~>→()𝄋𝄌𝄐-]+|\(?(?:[xX×]\d+|\d+[xX×])\)?|\d+/\d+|\d\.")
 _CHAIN = re.compile(r"[-–—~>→]+|\.{2,}|/{2,}")
-_ALSO_A_WORD = re.compile(r"[a-gi-zé]|[a-zé]{2,}|Hm|[AE]s|Des")
+# By whether the chart is in solfège.
+_ALSO_A_WORD = {
+    False: re.compile(r"[a-gi-z]|[a-z]{2,}|Hm|[AE]s|Des|[DG]o"),
+    True: re.compile(r"[a-zé]+"),
+}
 _COMMON_WORD = re.compile(r"\(?(?:[a-zé]+|[AE]|[AH]m|\w[aeéios]|Des|Sol)[!?.…)-]*")
 
 
-@dataclass
+@dataclass(eq=False)
 class _Row:
     """A line's labels. `mark` is a letter at its start that may be a rehearsal mark."""
 
@@ -87,7 +91,7 @@ def _rows(lines: list[Line], solfege: bool) -> list[_Row]:
     for row in rows:
         words = set(row.labels)
         if row.kind == "text" and words and all(split_symbol(word, solfege) for word in words):
-            sure = not all(map(_ALSO_A_WORD.fullmatch, words))
+            sure = not all(map(_ALSO_A_WORD[solfege].fullmatch, words))
             varied = len({word.lower() for word in words}) > 2
             if words <= known or ((varied and not known) if solfege else (sure or varied)):
                 row.kind = "plain"
@@ -100,9 +104,11 @@ def _row(line: Line, solfege: bool) -> _Row:
     if mark := _LEADING_MARK.match(text):
         rest = _HEADING.sub(" ", text[mark.end() :].strip())
         after = _classify(_Row(line), rest, solfege)
-        # In "[A]Am I" and "[A] [D]sung", the letter is a chord.
+        # In "[A]Am I" and "[A] [D] [E]", the letter is a chord.
         glued = text[mark.end() :][:1].isalpha() and (after.kind == "text" or not after.labels[1:])
-        among_chords = after.kind == "inline" and not rest.startswith("|")
+        among_chords = after.kind == "inline" and not (
+            rest.startswith("|") or (rest.startswith("[") and after.lyrics)
+        )
         if not (mark["square"] and (glued or among_chords)):
             after.mark_style = mark.lastgroup or ""
             after.mark = mark[after.mark_style]
@@ -120,7 +126,7 @@ def _classify(row: _Row, text: str, solfege: bool) -> _Row:
     outside = _words(_BRACKET.sub(" ", text), solfege)
     chords = [word for word in outside if split_symbol(word, solfege)]
     # "A dream" and "Am I" are lyrics; in "C Cx7" the second word is a chord gone wrong.
-    sure = [word for word in chords if not _ALSO_A_WORD.fullmatch(word)]
+    sure = [word for word in chords if not _ALSO_A_WORD[solfege].fullmatch(word)]
     prose = [word for word in outside if word.strip("'’!?.").isalpha() and word not in sure]
     if "|" in text:
         bare = 3 * len(chords) >= len(outside) or not prose
@@ -153,7 +159,7 @@ def _bracket(content: str, solfege: bool) -> list[str]:
     content = content.strip()
     if split_symbol(content, solfege):
         return [content]
-    if content.startswith("*") or _SECTION.fullmatch(content):
+    if content.startswith("*") or content.isdigit() or _SECTION.fullmatch(content):
         return []
     words = _words(content, solfege)
     return words if len(words) < 2 or any(split_symbol(w, solfege) for w in words) else [content]
@@ -180,11 +186,13 @@ def _settle_marks(rows: list[_Row], solfege: bool) -> list[str]:
     bracketed = any(row.kind == "inline" for row in live)
     bare = any(row.kind in ("plain", "bars") for row in live)
     marks, doubts = [], []
-    followed = {id(row) for row, after in pairwise(live) if after.kind not in ("text", "empty")}
+    followed = {row for row, after in pairwise(live) if after.kind not in ("text", "empty")}
     for style in ("square", "plain", "star", "round", "bare"):
         group = [row for row in live if row.mark_style == style]
-        heads = [r for r in group if style != "bare" or r.kind == "bars" or id(r) in followed]
-        letters = "".join(dict.fromkeys(row.mark[0] for row in heads))
+        heads = {
+            r: r.mark[0] for r in group if style != "bare" or r.kind == "bars" or r in followed
+        }
+        letters = "".join(dict.fromkeys(heads.values()))
         in_order = ascii_uppercase.startswith(letters)
         for row in group:
             among_bare = row.kind in ("plain", "bars") or (bare and not bracketed)
@@ -194,14 +202,14 @@ def _settle_marks(rows: list[_Row], solfege: bool) -> list[str]:
             elif in_order and len(letters) > 1 and row.kind != "text" and row in heads:
                 marks.append(row)
             else:
-                doubts += [row] if letters == "A" and id(row) in followed and not row.labels else []
+                doubts += [row] if letters == "A" and row in followed and not row.labels else []
                 if row.kind == "text":
                     row.labels, row.lyrics = [], row.labels
                 row.labels, row.kind = _with_mark(row), "plain"
     marks += [row for row in live if row.inner_marks]
     remarks = []
     if marks:
-        names = _examples(f"{name}" for row in marks for name in row.inner_marks or [row.mark])
+        names = _examples(name for row in marks for name in row.inner_marks or [row.mark])
         remarks.append(f"{names} in line(s) {_numbers(marks)} were taken for rehearsal marks")
     if doubts:
         remarks.append(

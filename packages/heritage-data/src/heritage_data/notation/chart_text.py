@@ -27,6 +27,8 @@ class Line(NamedTuple):
 
 def chart_lines(text: str) -> tuple[list[Line], dict[str, str]]:
     """The filled lines, and the header's fields."""
+    # Ultimate Guitar's markup.
+    text = re.sub(r"\[ch\]([^\[\]]*)\[/ch\]|\[/?tab\]", r"\1", text)
     raw = [line.strip() for line in text.splitlines()]
     staves = [None, *map(_staff, raw), None]
     lines, header = [], dict[str, str]()
@@ -44,8 +46,8 @@ def chart_lines(text: str) -> tuple[list[Line], dict[str, str]]:
         line = _DIRECTIVE.sub(_keep_chord, line).strip()
         staff, beside_staff = staves[number], staves[number - 1] or staves[number + 1]
         if staff and (staff["bar"] or beside_staff or re.search(r"-\d", staff["frets"])):
-            continue
-        if field := _HEADER.fullmatch(line):
+            lines.append(Line(number, staff["remark"], aside=True))
+        elif field := _HEADER.fullmatch(line):
             header.setdefault(field[1].lower(), field[2])
         elif line:
             aside = verbatim or line.lower().startswith(("#", "chords used"))
@@ -64,4 +66,5 @@ def _staff(line: str) -> re.Match[str] | None:
     if not match or _FINGERING.search(line) or not re.search(r"[-–—=]{2}|-\w+-", match["frets"]):
         return None
     # In |---G---|C---| and ---- Am ----, the dashes count beats.
-    return None if re.match(r"[A-H](?![a-z]{4})", match["remark"]) else match
+    has_frets = re.search(r"-\d", match["frets"])
+    return match if has_frets or not re.match(r"[A-H](?![a-z]{4})", match["remark"]) else None
