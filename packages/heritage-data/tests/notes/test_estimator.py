@@ -1,4 +1,5 @@
 import itertools
+import os
 
 import numpy as np
 import polars as pl
@@ -182,6 +183,7 @@ def test_estimate_command_prints_tokens_and_spares_its_input(tmp_path, write_cho
 
 
 @pytest.mark.mirror
+@pytest.mark.skipif(not os.environ.get("HERITAGE_DATA_MIRROR"), reason="needs the mirror")
 def test_estimator_beats_templates_on_held_out_experts(tmp_path):
     arguments = ["--collection", "schumann_kinderszenen", "--out", str(tmp_path)]
     assert CliRunner().invoke(main, ["evaluate-estimator", *arguments]).exit_code == 0

@@ -1,3 +1,4 @@
+import os
 import zipfile
 
 import numpy as np
@@ -113,6 +114,7 @@ def test_readers_agree_with_music21(tmp_path, name, text):
 
 
 @pytest.mark.mirror
+@pytest.mark.skipif(not os.environ.get("HERITAGE_DATA_MIRROR"), reason="needs the mirror")
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("source", "pattern"),
@@ -251,6 +253,14 @@ def test_xml_entities_are_not_loaded(tmp_path):
     doctype = f'<!DOCTYPE score-partwise [<!ENTITY t SYSTEM "{other.as_uri()}">]><score-partwise'
     text = DUET.replace("<score-partwise", doctype).replace("Duo für zwei", "Duo &t;")
     assert read_score(written(tmp_path, "a.xml", text)).title == "Duo"
+
+
+def test_a_dtd_is_not_loaded(tmp_path):
+    dtd = written(tmp_path, "broken.dtd", "<!ELEMENT")
+    doctype = f'<!DOCTYPE score-partwise SYSTEM "{dtd.as_uri()}"><score-partwise'
+    assert (
+        len(read_notes(written(tmp_path, "a.xml", DUET.replace("<score-partwise", doctype)))) == 6
+    )
 
 
 def test_a_malformed_container_does_not_hide_the_score(tmp_path):

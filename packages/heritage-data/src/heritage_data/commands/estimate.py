@@ -28,7 +28,7 @@ import click
 def command(
     score: Path, out: Path | None, metre: bool, grid: bool, pedal: bool, weights: str
 ) -> None:
-    """Estimate the chords of SCORE: MusicXML, kern, a DCML note table or MIDI.
+    """Estimate the chords of SCORE: MusicXML, MuseScore, MEI, ABC, kern, DCML notes or MIDI.
 
     Writes start, end, chord (Harte), token (ChordBERT) and the unit of time.
     """

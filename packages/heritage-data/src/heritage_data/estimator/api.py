@@ -19,7 +19,7 @@ bundled_network = cache(load_network)
 
 
 def estimate_chords(path: str | os.PathLike[str], *, metre: bool = False) -> pl.DataFrame:
-    """Estimate the chords of a MusicXML, kern, DCML note or MIDI file.
+    """Estimate the chords of a MusicXML, MuseScore, MEI, ABC, kern, DCML note or MIDI file.
 
     Returns a row for each chord, with no gaps and no chord twice in a row: `start`, `end` and
     `chord`, a Harte label such as "Bb:min7". Times are in quarter notes, but in seconds for a

@@ -1,12 +1,22 @@
-"""Chord symbols in MusicXML: the `harmony` elements of a lead sheet."""
+"""The chord symbols of a lead sheet in MusicXML, MuseScore's format, MEI or ABC."""
 
 import re
 
 from heritage_data.notation.chord import LETTERS, pitch_class
 from heritage_data.notation.lead_sheet import parse_symbol
 from heritage_data.notation.reading import Reading
+from heritage_data.scores.abc import convert_tunes
+from heritage_data.scores.mei import mei_symbols
+from heritage_data.scores.musescore import symbols_by_part
 from heritage_data.scores.musicxml_parts import read_parts
-from heritage_data.scores.xml import Element, parse_score, text_of
+from heritage_data.scores.xml import (
+    MEI_ROOTS,
+    MUSESCORE_ROOT,
+    Element,
+    all_text,
+    parse_score,
+    text_of,
+)
 
 # Each kind as a typed symbol, so that one grammar serves both.
 _KINDS = {
@@ -52,6 +62,12 @@ _KINDS = {
 }
 
 
+_HEADER = {
+    "title": ("work/work-title", "movement-title", "Score/metaTag[@name='workTitle']"),
+    "composer": ("identification/creator[@type='composer']", "Score/metaTag[@name='composer']"),
+}
+
+
 def _accidental(alter: str) -> str:
     signs = {"-2": "bb", "-1": "b", "": "", "0": "", "1": "#", "2": "##"}
     return signs.get(alter.removeprefix("+").removesuffix(".0"), "?")
@@ -92,19 +108,51 @@ def _symbol(harmony: Element, transposition: tuple[int, int]) -> str:
     )
 
 
-def read_chord_symbols(content: bytes) -> Reading:
+def _musescore_symbol(harmony: Element, transposition: tuple[int, int]) -> str:
+    """MuseScore keeps the suffix as it was typed, and notes as places on the line of fifths."""
+    notes = []
+    for place in (
+        text_of(harmony, ".//root"),
+        text_of(harmony, ".//bass") or text_of(harmony, ".//base"),
+    ):
+        name = "?" if place else ""
+        if re.fullmatch(r"-?[0-9]{1,2}", place):
+            sharps, letter = divmod(int(place) + 1, 7)
+            name = "FCGDAEB"[letter] + _accidental(str(sharps - 2))
+        notes.append(_transposed(name, *transposition))
+    root, bass = notes
+    return root + text_of(harmony, ".//name").lstrip("=") + (f"/{bass}" if bass else "")
+
+
+def _typed_symbol(harmony: Element, transposition: tuple[int, int]) -> str:
+    text = all_text(harmony).replace("♯", "#").replace("♭", "b")
+    return re.sub(r"(?:^|(?<=/))[A-G][#b]?", lambda n: _transposed(n[0], *transposition), text)
+
+
+def _labels(score: Element) -> list[str]:
+    if score.tag == MUSESCORE_ROOT:
+        parts, spell = symbols_by_part(score), _musescore_symbol
+    elif score.tag in MEI_ROOTS:
+        parts, spell = mei_symbols(score), _typed_symbol
+    else:
+        parts, spell = [part.symbols for part in read_parts(score)[0]], _symbol
+    symbols = sorted(max([[], *parts], key=len), key=lambda symbol: symbol[:2])
+    labels, first_layers = [], dict[tuple[int, float, str], int]()
+    for bar, offset, layer, harmony, transposition in symbols:
+        label = spell(harmony, transposition)
+        if first_layers.setdefault((bar, offset, label), layer) == layer:
+            labels.append(label)
+    return labels
+
+
+def read_chord_symbols(content: bytes, *, abc: bool = False) -> Reading:
     """Read the symbols of the part that has most, in order of time and at sounding pitch.
 
     Repeats are not unfolded. A symbol that two staves or voices show at once counts once.
     """
-    score = parse_score(content)
-    symbols = max((part.symbols for part in read_parts(score)[0]), key=len, default=[])
-    labels, first_layers = [], dict[tuple[int, float, str], int]()
-    for bar, offset, layer, harmony, shift in sorted(symbols, key=lambda symbol: symbol[:2]):
-        label = _symbol(harmony, shift)
-        if first_layers.setdefault((bar, offset, label), layer) == layer:
-            labels.append(label)
-    reading = Reading.of(labels, parse_symbol)
-    reading.header["title"] = text_of(score, "work/work-title") or text_of(score, "movement-title")
-    reading.header["composer"] = text_of(score, "identification/creator[@type='composer']")
+    scores, remarks = convert_tunes(content) if abc else ([parse_score(content)], [])
+    reading = Reading.of((label for score in scores for label in _labels(score)), parse_symbol)
+    for key, paths in _HEADER.items():
+        reading.header[key] = next(filter(None, (text_of(scores[0], path) for path in paths)), "")
+    reading.remarks += remarks
     return reading

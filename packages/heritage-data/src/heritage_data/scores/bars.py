@@ -2,15 +2,27 @@
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from heritage_data.scores.limits import check_note_count
 from heritage_data.scores.score import note_table
+from heritage_data.scores.xml import Element
 
 # Offset in the bar, duration, pitch, part, and whether it continues a tie.
 BarNote = tuple[float, float, int, int, bool]
+
+
+class Symbol(NamedTuple):
+    """A chord symbol, and the steps and semitones from its written to its sounding pitch."""
+
+    bar: int
+    offset: float
+    layer: int  # Of the bar: each voice or staff that is written after another adds one.
+    harmony: Element
+    transposition: tuple[int, int]
 
 
 @dataclass

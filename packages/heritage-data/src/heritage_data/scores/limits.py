@@ -8,11 +8,14 @@ from heritage_data.errors import HeritageDataError
 
 MAX_BYTES = 64 * 2**20  # Of a file, and of the score inside a compressed one.
 MAX_MIDI_BYTES = 8 * 2**20
+MAX_ABC_BYTES = 8 * 2**20
 MAX_NOTES = 200_000
 MAX_ARCHIVE_MEMBERS = 1_000
 MAX_XML_TAGS = 4_000_000
 MAX_XML_DEPTH = 256  # libxml2 enforces it.
 MAX_SPINES = 256
+CONVERSION_SECONDS = 60.0  # For an MEI file or an ABC tune, and as much again for each MiB of it.
+CONVERSION_BYTES = 4 * 2**30  # Of memory. Only Linux enforces it.
 
 # Known by their byte-order marks, or by the zeros in their first two characters.
 _WIDE_ENCODINGS = (

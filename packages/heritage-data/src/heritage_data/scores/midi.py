@@ -123,7 +123,7 @@ def _notes(tracks: list[Track], quarter: float, pedal: bool) -> _Notes:
     channels = Channels(messages)
     columns = [np.empty((4, 0), np.int64)]
     programs = {m.channel: m.data[0] for m in reversed(messages) if m.kind == PROGRAM}
-    names = []
+    names: list[str] = []
     for channel, rows in sorted(_presses(tracks, controls).items()):
         start, end, pitch, released = np.array(rows, np.int64).T
         pitched, shift = channels.at(channel, start)

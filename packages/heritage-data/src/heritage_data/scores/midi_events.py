@@ -53,7 +53,8 @@ def parse_midi(content: bytes) -> MidiFile:
     if len(content) < at + 14:
         raise _damaged("its header is cut short")
     form, declared, division = (int.from_bytes(content[at + i : at + i + 2]) for i in (8, 10, 12))
-    tracks, presses = [], 0
+    tracks: list[Track] = []
+    presses = 0
     at = _chunk_end(content, at)
     while at + 8 <= len(content):
         end = _chunk_end(content, at)

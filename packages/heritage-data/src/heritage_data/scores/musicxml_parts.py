@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from heritage_data.scores.bars import Bar
+from heritage_data.scores.bars import Bar, Symbol
 from heritage_data.scores.instruments import is_ossia, is_unpitched
 from heritage_data.scores.limits import UnreadableScore
 from heritage_data.scores.xml import Element, text_of
@@ -15,16 +14,6 @@ _UNPITCHED_HEADS = ("slash", "x", "circle-x")  # Rhythm alone, speech, and dampe
 _EXTRA_STAVES = ("ossia", "editorial", "cue", "alternate")
 _NOTE_TAGS = ("step", "alter", "octave", "duration", "chord", "tie", "cue", "notehead")
 _TIMED_TAGS = ("note", "backup", "forward", "attributes", "harmony", "figured-bass")
-
-
-class Symbol(NamedTuple):
-    """A `harmony` element, and the steps and semitones from its written to its sounding pitch."""
-
-    bar: int
-    offset: float
-    layer: int  # Of the bar: each voice or staff that is written after another adds one.
-    harmony: Element
-    transposition: tuple[int, int]
 
 
 @dataclass

@@ -10,25 +10,31 @@ import polars as pl
 from heritage_data.dating.years import parse_year
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.scores import limits
+from heritage_data.scores.abc import read_abc
 from heritage_data.scores.dcml import read_dcml_notes
 from heritage_data.scores.kern import read_kern
 from heritage_data.scores.limits import UnreadableScore
+from heritage_data.scores.mei import read_mei
 from heritage_data.scores.midi import read_midi
+from heritage_data.scores.musescore import read_musescore
 from heritage_data.scores.musicxml import read_musicxml
 from heritage_data.scores.score import Score
-from heritage_data.scores.xml import parse_score
+from heritage_data.scores.xml import MEI_ROOTS, MUSESCORE_ROOT, parse_score
 
 MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi")
+MUSESCORE_SUFFIXES = (".mscz", ".mscx")
 
 
 def _read_xml(content: bytes) -> Score:
-    return read_musicxml(parse_score(content))
+    root = parse_score(content)
+    if root.tag in MEI_ROOTS:
+        return read_mei(root)
+    return read_musescore(root) if root.tag == MUSESCORE_ROOT else read_musicxml(root)
 
 
 _WRITTEN = {
-    ".musicxml": _read_xml,
-    ".xml": _read_xml,
-    ".mxl": _read_xml,
+    **dict.fromkeys((".musicxml", ".xml", ".mxl", *MUSESCORE_SUFFIXES, ".mei"), _read_xml),
+    ".abc": read_abc,
     ".krn": read_kern,
     ".kern": read_kern,
     ".tsv": read_dcml_notes,
@@ -47,7 +53,7 @@ class Header(NamedTuple):
 
 
 def read_score(path: str | os.PathLike[str], *, grid: bool = True, pedal: bool = False) -> Score:
-    """Read MusicXML, kern, a DCML note table or MIDI (see `read_midi` for the options).
+    """Read a file with one of `SCORE_SUFFIXES` (see `read_midi` for the options).
 
     Raises `HeritageDataError`, naming the file, if it cannot be read or has no pitched notes.
     """

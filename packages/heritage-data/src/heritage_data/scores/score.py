@@ -120,6 +120,30 @@ def notes_from_arrays(
     )
 
 
+def join_movements(scores: Sequence[Score]) -> Score:
+    """Scores one after another, as movements with their titles for headings."""
+    if len(scores) == 1:
+        return scores[0]
+    check_note_count(sum(len(score.notes) for score in scores))
+    tables, start = [pl.DataFrame(schema=NOTE_SCHEMA)], 0.0
+    for number, score in enumerate(scores, start=1):
+        moved = (pl.col("start", "end") + start).round(6)
+        tables.append(
+            score.notes.with_columns(moved, movement=pl.lit(min(number, 2**15 - 1), pl.Int16))
+        )
+        start += np.ceil(score.notes["end"].to_numpy().max(initial=0))
+    titles = {score.title for score in scores}
+    composers = {score.composer for score in scores} - {""}
+    return Score(
+        pl.concat(tables),
+        title=titles.pop() if len(titles) == 1 else "",
+        composer=composers.pop() if len(composers) == 1 else "",
+        header=joined_header(entry for score in scores for entry in score.header.items()),
+        movement_titles=tuple(score.title for score in scores),
+        instruments=max((score.instruments for score in scores), key=len, default=()),
+    )
+
+
 def split_movements(score: Score) -> list[Score]:
     """One score for each movement, its first note at 0 and its heading in `movement_titles`.
 

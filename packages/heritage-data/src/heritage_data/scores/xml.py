@@ -1,10 +1,11 @@
-"""Parse MusicXML, plain or compressed, without entities, network access or unpacking to disk."""
+"""Parse XML scores, plain or compressed, without entities, network access or unpacking to disk."""
 
 import io
 import re
 import zipfile
 import zlib
 from contextlib import suppress
+from typing import cast
 
 from lxml import etree
 
@@ -13,24 +14,37 @@ from heritage_data.scores.limits import UnreadableScore
 
 Element = etree._Element
 MUSICXML_ROOTS = ("score-partwise", "score-timewise")
+MUSESCORE_ROOT = "museScore"
+MEI_ROOTS = ("mei", "meiCorpus", "music")
 
+_STYLE = "score_style.mss"
+_SCORE_ENDINGS = (".xml", ".musicxml", ".mxl", ".mscx", ".mscz", ".mei")
+_NO_SCORES = (".mss", ".png", ".json", "chordlist.xml")
+_SIGNS = re.compile("[\\ue000-\\uf8ff]")  # Music fonts keep theirs in the private use area.
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,30})""")
 # XML forbids them, but they come with pasted lyrics and as padding.
 _CONTROL_CHARACTERS = bytes(set(range(32)) - set(b"\t\n\r"))
 
 
 def parse_score(content: bytes) -> Element:
-    """The root of the score in `content`, which may be a zip archive whatever its name."""
-    root = _parse(_unpack(content) if content.startswith(b"PK") else content)
-    if root.tag.startswith("{") and etree.QName(root).localname in MUSICXML_ROOTS:
-        for element in root.iter("{*}*"):
-            element.tag = etree.QName(element).localname
-    if root.tag not in MUSICXML_ROOTS:
+    """The root of a MusicXML, MuseScore or MEI score, zipped or not, whatever the file's name."""
+    root = _parse_archive(content) if content.startswith(b"PK") else _parse(content)
+    name = root.tag.rpartition("}")[2]
+    if name not in (*MUSICXML_ROOTS, MUSESCORE_ROOT, *MEI_ROOTS):
         raise UnreadableScore(
-            f"it is XML with the root <{root.tag[:40]}>, not a MusicXML score. "
+            f"it is XML with the root <{name[:40]}>, not a MusicXML score. "
             "Export it as MusicXML from your notation program"
         )
+    if name != root.tag:
+        for element in root.iter("{*}*"):
+            element.tag = element.tag.rpartition("}")[2]
     return root
+
+
+def all_text(element: Element | None) -> str:
+    """The text of an element on one line, through markup but without musical signs."""
+    parts = [] if element is None else element.xpath(".//text()[not(parent::sym)]")
+    return " ".join(_SIGNS.sub("", "".join(cast(list[str], parts))).split())
 
 
 def text_of(element: Element, path: str = "") -> str:
@@ -48,6 +62,8 @@ def _as_utf8(content: bytes) -> bytes:
 
 def _parse(content: bytes) -> Element:
     content = _as_utf8(content).translate(None, _CONTROL_CHARACTERS)
+    # Many MEI files have ids that XML forbids. lxml's `collect_ids=False` would load the DTD.
+    content = content.replace(b"xml:id=", b"xml-id=")
     if content.count(b"<") > limits.MAX_XML_TAGS:
         raise UnreadableScore(
             f"it has more than {limits.MAX_XML_TAGS:,} XML tags. "
@@ -76,7 +92,7 @@ def _parse(content: bytes) -> Element:
         ) from error
 
 
-def _unpack(content: bytes) -> bytes:
+def _parse_archive(content: bytes) -> Element:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if len(archive.infolist()) > limits.MAX_ARCHIVE_MEMBERS:
@@ -85,15 +101,27 @@ def _unpack(content: bytes) -> bytes:
                     "Export the score alone"
                 )
             inner = _member(archive, _score_name(archive))
+            if inner.startswith(b"PK"):
+                raise UnreadableScore("the archive holds another archive. Unpack it once")
+            root = _parse(inner)
+            # MuseScore 4 keeps apart the style, which says whether it shows concert pitch.
+            if _STYLE in archive.namelist() and (score := root.find("Score")) is not None:
+                with suppress(UnreadableScore):
+                    score.extend(_parse(_member(archive, _STYLE)).findall("Style"))
+            return root
     except UnreadableScore:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+        ValueError,
+        OverflowError,
+    ) as error:
         raise UnreadableScore(
             f"the archive is damaged or encrypted ({error}). Copy or export it again"
         ) from error
-    if inner.startswith(b"PK"):
-        raise UnreadableScore("the archive holds another archive. Unpack it once")
-    return inner
 
 
 def _score_name(archive: zipfile.ZipFile) -> str:
@@ -103,14 +131,19 @@ def _score_name(archive: zipfile.ZipFile) -> str:
         with suppress(UnreadableScore):
             container = _parse(_member(archive, "META-INF/container.xml"))
             for rootfile in container.iter("{*}rootfile"):
-                if (name := rootfile.get("full-path", "")) in names:
+                name = rootfile.get("full-path", "")
+                if (
+                    name in names
+                    and not name.lower().endswith(_NO_SCORES)
+                    and not name.startswith("Excerpts/")
+                ):
                     return name
     for name in names:
-        if name.lower().endswith((".xml", ".musicxml", ".mxl")) and not name.startswith(
-            ("META-INF/", "__MACOSX/")
+        if name.lower().endswith(_SCORE_ENDINGS) and not name.startswith(
+            ("META-INF/", "__MACOSX/", "Excerpts/", "chordlist.xml")
         ):
             return name
-    raise UnreadableScore("the archive holds no MusicXML score. Export it again")
+    raise UnreadableScore("the archive holds no score. Export it again")
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
