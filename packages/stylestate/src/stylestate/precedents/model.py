@@ -9,14 +9,14 @@ from scipy.optimize import nnls
 
 from stylestate.kalman import Floats, Ints
 from stylestate.precedents.timeline import Timeline
-from stylestate.works import PRIOR_WORKS, reliability, summing
+from stylestate.works import reliability, summing
 
 CANDIDATES = 10
 """How many of a composer's closest predecessors may enter the mixture."""
 _BLOCK = 128
 _TINY = 1e-3  # A squared distance that is rounding error; the coordinates have variance 1.
 SHRINK = 0.5
-RIDGE = 1.0
+COST = 0.2
 
 
 @dataclass(frozen=True)
@@ -111,9 +111,8 @@ class Model:
         totals = adding @ products.reshape(len(rows), width * (width + 1))
         totals = totals.reshape(len(closest), width, width + 1).astype(np.float64)
         gram, cross = totals[..., :-1], totals[..., -1]
-        # As if a few more works had been written in the period's style.
-        prior = RIDGE * PRIOR_WORKS / np.maximum(adding @ sizes, 1)
-        return mixture_weights(gram * (1 + prior)[:, None, None], cross)
+        unexplained = np.square(adding @ departures).sum(axis=1) / np.maximum(adding @ sizes, 1)
+        return mixture_weights(gram, cross - COST * unexplained[:, None])
 
 
 def mixture_weights(gram: Floats, cross: Floats) -> Floats:
