@@ -112,11 +112,13 @@ def test_a_spreadsheet_s_way_of_saving_is_no_change(study, cli):
 def test_added_and_removed_rows_and_stale_results(study, cli):
     pl.read_csv("annotations/works.csv")[1:].write_csv("annotations/works.csv")
     Path("annotations/migrations.csv").write_text("composer,year,country\n=A1,1920,France\n")
+    Path("annotations/links.csv").write_text("source,target,kind\nA,B,teacher\n")
     Path("annotations/aliases.csv").write_text("name,means\nX,Y\n")
     output = cli("compare", "--out", "changes")
     assert "dvc repro" in output
     assert pl.read_csv("changes/annotation_changes.csv").select("key", "change").rows() == [
         ("X", "added"),
+        ("A B", "added"),
         ("'=A1 1920", "added"),
         ("w000", "removed"),
     ]

@@ -13,6 +13,7 @@ _KEYS = {
     "works.csv": ["work_id"],
     "composers.csv": ["composer"],
     "migrations.csv": ["composer", "year"],
+    "links.csv": ["source", "target"],
 }
 _COLUMNS = ["file", "key", "composer", "title", "change", "column", "old", "new"]
 Cells = dict[str, tuple[str, str | None]]
