@@ -2,11 +2,11 @@ PYTHON ?= python3
 IN_VENV := . .venv/bin/activate &&
 PACKAGES := $(wildcard packages/*)
 
-.PHONY: reproduce midi test lint dist check-install data
+.PHONY: reproduce midi encoder test lint dist check-install data
 
 # Run the study that params.yaml describes. STUDY=name first applies studies/name.yaml to it.
 reproduce: data
-	$(if $(STUDY),$(IN_VENV) python studies/apply.py $(STUDY))
+	$(if $(STUDY),$(IN_VENV) coevolve apply $(STUDY))
 	$(IN_VENV) dvc repro
 	@echo "The report is results/report.html"
 
@@ -14,15 +14,20 @@ reproduce: data
 midi:
 	$(MAKE) reproduce STUDY=midi
 
+# Train the released encoder again, in about an hour, and put it in data/encoder.
+encoder: data
+	$(IN_VENV) dvc repro partition && coevolve release && dvc add data
+	@echo "To publish it, run \`dvc push data.dvc\` and commit data.dvc and datastore/."
+
 test: .venv/.installed-dev data
 	$(IN_VENV) OMP_NUM_THREADS=1 pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
 
 lint: .venv/.installed-dev
-	$(IN_VENV) ruff check . && ruff format --check . && mypy
+	$(IN_VENV) ruff check . && ruff format --check . && lint-imports && mypy
 
 dist: .venv/.installed-dev
 	rm -rf dist
-	$(IN_VENV) for package in $(PACKAGES); do python -m build --wheel --outdir dist $$package || exit 1; done
+	$(IN_VENV) for package in . $(PACKAGES); do python -m build --wheel --outdir dist $$package || exit 1; done
 
 # Install the wheels, and the git URLs, outside the checkout and run them there.
 check-install: dist
@@ -31,10 +36,8 @@ check-install: dist
 data: .venv/.installed
 	$(IN_VENV) dvc pull --remote datastore data.dvc
 
-.venv/pyvenv.cfg:
-	$(PYTHON) -m venv .venv
-
-.venv/.installed: requirements.txt constraints.txt $(PACKAGES:=/pyproject.toml) | .venv/pyvenv.cfg
+.venv/.installed: requirements.txt constraints.txt pyproject.toml $(PACKAGES:=/pyproject.toml)
+	$(PYTHON) scripts/environment.py .venv
 	$(IN_VENV) pip install -r requirements.txt
 	touch $@
 

@@ -7,11 +7,13 @@ supplements: {}  # further downloads, each less the tunes of another: {openewld:
 collections: {}  # your own music: {mine: {folder: my/scores, sheet: my/list.xlsx}}
 collect:
   chord_symbols: false  # take MusicXML's written chord symbols instead of estimating chords
+  split_movements: false  # make a piece of each movement in a file
   encoding: ''  # of a CSV sheet, such as cp1250; empty detects it
   strict: false  # stop at an unreadable file instead of listing it
 
 roles:  # a corpus is `bundled`, a download or a collection
   target: bundled
+  reference: ''  # a corpus, such as bundled, in which the target's composers find precedents too
   pretrain: [bundled]
   adapt: []
   validate: [bundled]
@@ -36,12 +38,14 @@ dating:
   model_labelled: true  # false leaves out the years that no opened source gave
   min_confidence: low  # low, medium or high
 
-# ---- Embeddings -------------------------------------------------------------------------------
+# ---- Embeddings and style profiles ------------------------------------------------------------
 encoder:
   checkpoint: ''  # a folder or hub id (StravynDynamics/ChordBert) to use instead of training
+  released: true  # false trains even where the settings are those of the released encoder
   compare:
     models: [deberta]  # any of chord2vec, roberta, deberta, deberta-plus
     adapt_from: []  # adapt each model's `untrained` or `pretrained` weights, or both
+  device: auto  # or cpu, cuda, cuda:1, mps
   precision: auto  # bf16 where the processor has it, or fp32
   seed: 0
   size:  # the paper's
@@ -70,7 +74,8 @@ encoder:
 
 embedding:
   pooling: paper  # paper: the first 254 chords; chunks: every chord
-  vectors: build/embeddings.parquet  # or your own table: piece_id, then a column a dimension
+  vectors: build/embeddings.parquet  # or build/profiles.parquet, or a table of your own
+  facets: [harmony, melody, rhythm, texture]  # the parts of the style profile to use
 
 # ---- States -----------------------------------------------------------------------------------
 window:
@@ -83,6 +88,7 @@ groups:
   group: [Russia, France, Germany, Austria]  # a country, or "Name=Country;Country"
   rest: Others  # the group of all other countries; empty leaves them out
   top: 0  # above 0: that many of the most frequent countries, in place of `group`
+  by: country  # composer makes the groups of composers
 
 pca:
   components: 23  # a count, or a share of the variance such as 0.9
@@ -116,7 +122,7 @@ inference:
 sensitivity:
   split: 1900  # fit the weights again before and after this grid year; '' for no split
 
-# ---- The MIDI stress test (docs/how-to/midi.md) ------------------------------------------------------
+# ---- The MIDI stress test (docs/how-to/midi.md) -----------------------------------------------
 midi:
   classifiers: []  # `make midi` sets [bilstm]; leave it empty with vectors of your own
   designs: []  # each like {name: top, top: 8}; top 0 is the study's own groups

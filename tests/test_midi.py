@@ -9,10 +9,10 @@ import pytest
 import symusic
 from ruamel.yaml import YAML
 
-from report import words
-from report.figures.canvas import Palette, house_style
-from report.midi import Midi
-from report.study import Analysis
+from coevolve.report import words
+from coevolve.report.figures.canvas import Palette, house_style
+from coevolve.report.midi import Midi
+from coevolve.report.study import Analysis
 from tests.checkout import Checkout
 from tests.imports import ROOT
 

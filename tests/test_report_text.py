@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import polars as pl
 import pytest
 
-from report import findings
-from report.tables.table import Table
+from coevolve.report import findings
+from coevolve.report.tables.table import Table
 
 
 def study_with(weights, adjusted, stricter=(1.0, 1.0)):

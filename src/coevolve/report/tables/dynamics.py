@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from report.study import Study
-from report.tables.table import Table
-from report.words import MODELS, WEIGHTINGS, edge_name
+from coevolve.report.study import Study
+from coevolve.report.tables.table import Table
+from coevolve.report.words import MODELS, WEIGHTINGS, edge_name
 
 _MODEL = pl.col("model").replace(MODELS).alias("Model")
 _FITTED_WITH = pl.col("weighting").replace({"none": None}).alias("Weights")

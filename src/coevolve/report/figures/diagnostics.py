@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import polars as pl
 from matplotlib.ticker import NullLocator
 
-from report.figures.canvas import INK, Canvas, Palette, Plot, few_ticks, shade_held_out
-from report.study import Study
-from report.words import MODELS, WEIGHTINGS, dimension_name
+from coevolve.report.figures.canvas import INK, Canvas, Palette, Plot, few_ticks, shade_held_out
+from coevolve.report.study import Study
+from coevolve.report.words import MODELS, WEIGHTINGS, dimension_name
 
 
 def diagnostic_figures(study: Study, palette: Palette) -> Iterator[Plot]:

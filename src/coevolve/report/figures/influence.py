@@ -7,10 +7,10 @@ import polars as pl
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from report.figures.canvas import FAINT, INK, Canvas, Palette, Plot
-from report.study import Study
-from report.widgets import Matrix, matrices
-from report.words import edge_name, number
+from coevolve.report.figures.canvas import FAINT, INK, Canvas, Palette, Plot
+from coevolve.report.study import Study
+from coevolve.report.widgets import Matrix, matrices
+from coevolve.report.words import edge_name, number
 
 _SMALLEST_DRAWN = 0.05
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
-from heritage_data.tables import guard_formulas
-from report.words import MISSING, number
+from coevolve.report.study import FORMULA
+from coevolve.report.words import MISSING, number
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -72,9 +72,9 @@ class Table:
 
     def save(self, folder: Path) -> None:
         header = pl.DataFrame([self.frame.columns], orient="row")
-        text = "".join(
-            guard_formulas(part).write_csv(include_header=False) for part in (header, self.frame)
-        )
+        guarded = pl.col(pl.String).str.replace(f"^({FORMULA})", "'${1}")
+        parts = (part.with_columns(guarded) for part in (header, self.frame))
+        text = "".join(part.write_csv(include_header=False) for part in parts)
         # The byte-order mark makes Excel read Dvořák as Dvořák.
         (folder / f"{self.name}.csv").write_text(text, encoding="utf-8-sig")
         (folder / f"{self.name}.tex").write_text(self.latex(), encoding="utf-8")

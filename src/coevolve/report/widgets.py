@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from report.study import Study
-from report.words import MODELS, WEIGHTINGS, counted, edge_name, number, span
+from coevolve.report.study import Study
+from coevolve.report.words import MODELS, WEIGHTINGS, counted, edge_name, number, span
 
 
 @dataclass(frozen=True)

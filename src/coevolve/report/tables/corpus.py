@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from report.provenance import corpora
-from report.study import Study
-from report.tables.table import Table
-from report.words import span
+from coevolve.report.provenance import corpora
+from coevolve.report.study import Study
+from coevolve.report.tables.table import Table
+from coevolve.report.words import span
 
 # Each table's caption, and its columns by the names in encoders.csv.
 _ENCODER_TABLES = {

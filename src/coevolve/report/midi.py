@@ -7,13 +7,13 @@ from typing import Any
 
 import polars as pl
 
-from report.figures.canvas import Palette, Plot
-from report.figures.influence import heat_maps
-from report.figures.states import trajectories
-from report.study import Analysis, Study
-from report.tables.table import Table
-from report.widgets import Matrix, matrix
-from report.words import MODELS, listed, number, span
+from coevolve.report.figures.canvas import Palette, Plot
+from coevolve.report.figures.influence import heat_maps
+from coevolve.report.figures.states import trajectories
+from coevolve.report.study import Analysis, Study
+from coevolve.report.tables.table import Table
+from coevolve.report.widgets import Matrix, matrix
+from coevolve.report.words import MODELS, listed, number, span
 
 _PAPER = {"model": "degroot", "weighting": "equal"}
 _FITS = pl.col("model").is_in(["degroot", "fj"]) & (pl.col("weighting") == "equal")

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
-from report.figures.canvas import INK, Canvas, Palette, Plot, few_ticks, shade_held_out
-from report.study import Analysis, Study
-from report.words import dimension_name
+from coevolve.report.figures.canvas import INK, Canvas, Palette, Plot, few_ticks, shade_held_out
+from coevolve.report.study import Analysis, Study
+from coevolve.report.words import dimension_name
 
 _MOST_PANELS = 48
 _READING = (

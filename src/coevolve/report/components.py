@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from report.study import Study
-from report.words import dimension_name
+from coevolve.report.study import Study
+from coevolve.report.words import dimension_name
 
 _LEADING, _PIECES, _CHORDS = 5, 4, 6
 _NOTES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from report.study import Study
-from report.words import counted, edge_name, listed, number, span
+from coevolve.report.study import Study
+from coevolve.report.words import counted, edge_name, listed, number, span
 
 # A group whose pieces come this much from one composer says more of the person than of the place.
 _DOMINANT_SHARE = 0.4

@@ -7,13 +7,13 @@ from typing import Any
 
 import jinja2
 
-from report import provenance, widgets, words
-from report.components import explain_components
-from report.figures.canvas import Palette, Plot
-from report.findings import findings
-from report.midi import Midi
-from report.study import Study
-from report.tables.table import Table
+from coevolve.report import provenance, widgets, words
+from coevolve.report.components import explain_components
+from coevolve.report.figures.canvas import Palette, Plot
+from coevolve.report.findings import findings
+from coevolve.report.midi import Midi
+from coevolve.report.study import Study
+from coevolve.report.tables.table import Table
 
 
 def render(study: Study, palette: Palette, plots: Sequence[Plot], tables: Sequence[Table]) -> str:
@@ -39,7 +39,7 @@ def render(study: Study, palette: Palette, plots: Sequence[Plot], tables: Sequen
         works=widgets.searchable_works(study),
         components=explain_components(study),
         noise=study.results.summary("filter.json"),
-        commit=provenance.commit(study.root),
+        commit=provenance.commit(study.workspace.root),
         hashes=provenance.hashes(study),
         software=provenance.software(),
         credits=provenance.credits(study),

@@ -8,7 +8,9 @@ from typing import Any
 
 import click
 import polars as pl
-from ruamel.yaml import YAML
+
+from coevolve.settings import Settings
+from coevolve.workspace import Workspace
 
 # Read as text even where every value looks like a number: a group may be called 1848.
 _TEXT: tuple[str, ...] = (
@@ -23,7 +25,7 @@ _TEXT: tuple[str, ...] = (
 )
 _TEXT += ("piece_id", "file", "quality", "replicate", "largest_change_replicate")
 # The packages put an apostrophe before text that a spreadsheet would run as a formula.
-_FORMULA_GUARD = r"^'('*[=+\-@\t\r])"
+FORMULA = r"'*[=+\-@\t\r]"
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Analysis:
 
 
 def _unguard(column: pl.Series) -> pl.Series:
-    return column.str.replace(_FORMULA_GUARD, "${1}")
+    return column.str.replace(f"^'({FORMULA})", "${1}")
 
 
 def _typed(column: pl.Series) -> pl.Series:
@@ -74,14 +76,14 @@ def _typed(column: pl.Series) -> pl.Series:
 
 
 class Study:
-    """One run of the pipeline, from the root of its checkout."""
+    """One run of the steps."""
 
-    def __init__(self, root: Path) -> None:
-        self.root = root
-        self.build = Analysis(root / "build")
-        self.results = Analysis(root / "results")
-        self.params_text = Analysis(root).path("params.yaml").read_text(encoding="utf-8")
-        self.params: dict[str, Any] = YAML(typ="safe").load(self.params_text)
+    def __init__(self, workspace: Workspace, settings: Settings) -> None:
+        self.workspace = workspace
+        self.build = Analysis(workspace / "build")
+        self.results = Analysis(workspace.results)
+        self.params_text = (workspace / "params.yaml").read_text(encoding="utf-8")
+        self.params = settings.tree
         self.projection = self.results.summary("projection.json")
         self.window: dict[str, int] = self.projection["window"]
         self.agents: list[str] = [group["agent"] for group in self.projection["groups"]]

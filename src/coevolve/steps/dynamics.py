@@ -1,0 +1,136 @@
+"""From dated vectors to the groups' states, their matrices, and how far to believe those."""
+
+from pathlib import Path
+from typing import Any
+
+from coevolve import files
+from coevolve.step import Run, step, within
+from coevolve.workspace import LEFT_OUT
+
+_CODE = ["stylestate", "opdyn"]
+_KEY_INVARIANT, _PROFILES = "build/key_invariant/embeddings.parquet", "build/profiles.parquet"
+# The same study with the key taken out, with nothing fitted on the held-out years, and on profiles.
+_VARIANTS = ("key_invariant", "strict", "profile")
+
+
+@step(
+    code=_CODE,
+    reads=["${embedding.vectors}", _KEY_INVARIANT, _PROFILES, "build/dated.parquet"],
+    settings=["embedding.vectors", "window", "groups", "pca", "space", "inference"],
+    writes=[
+        *within("build", "observations.parquet means.csv variants"),
+        *within("results", "dimensions.csv excluded.csv projection.json edge_tests power.csv"),
+    ],
+)
+def project(run: Run) -> None:
+    """Put the pieces into groups and components, and test the edges between the groups."""
+    vectors = run.path(run["embedding.vectors"])
+    _project(run, vectors, "build", "results", excluded=run.path("results/excluded.csv"))
+    _test(run, "opdyn test-edges", "build", out=run.path("results/edge_tests"))
+    _test(run, "opdyn power", "build", draws=None, level=None, out=run.path("results/power.csv"))
+
+    _project(run, vectors, "build/variants/strict", "build/variants/strict", strict=True)
+    if key_invariant := run.existing(_KEY_INVARIANT):
+        _project_and_test(run, key_invariant, "build/variants/key_invariant")
+    if vectors != run.path(_PROFILES):
+        with run.optional(folder := "build/variants/profile"):
+            _project_and_test(run, run.path(_PROFILES), folder, pca=True)
+
+
+def _project(run: Run, vectors: Path, build: str, results: str, **options: Any) -> None:
+    run.call(
+        "stylestate project",
+        vectors,
+        run.path("build/dated.parquet"),
+        **run.options("window", "groups", "pca", "space") | options,
+        out=run.path(f"{build}/observations.parquet"),
+        means=run.path(f"{build}/means.csv"),
+        dimensions=run.path(f"{results}/dimensions.csv"),
+        summary=run.path(f"{results}/projection.json"),
+    )
+
+
+def _test(run: Run, command: str, build: str, **options: Any) -> None:
+    run.call(
+        command,
+        run.path(f"{build}/means.csv"),
+        **run.options("inference") | {"fdr": None} | options,
+        observations=run.path(f"{build}/observations.parquet"),
+        cluster=["composer", "work_id"],
+        train_end=run["window.train_end"],
+    )
+
+
+def _project_and_test(run: Run, vectors: Path, folder: str, **options: Any) -> None:
+    _project(run, vectors, folder, folder, **options)
+    _test(run, "opdyn test-edges", folder, out=run.path(f"{folder}/edge_tests"))
+
+
+@step(
+    code=_CODE,
+    reads=[
+        *within("build", "observations.parquet variants"),
+        *within("results", "dimensions.csv edge_tests"),
+    ],
+    settings=["kalman", "window.train_end", "sensitivity", "resample", "inference"],
+    writes=[
+        *within("build", "replicates.parquet replicate_weights.parquet"),
+        *within("results", "states.csv coverage.csv annual.csv filter.json influence.csv"),
+        *within("results", "susceptibility.csv errors.csv skill.csv forecasts.csv metrics.json"),
+        *within("results", "dimension_sweep.csv windows.csv first_dimension.csv resample.json"),
+        *within("results", "edges.csv sensitivity.csv movers.csv key_invariant strict profile"),
+    ],
+)
+def fit(run: Run) -> None:
+    """Filter the states, fit the matrices, and fit them again to resampled corpora."""
+    observations, results = run.path("build/observations.parquet"), run.workspace.results
+    states, coverage = results / "states.csv", results / "coverage.csv"
+    run.call(
+        "stylestate filter",
+        observations,
+        **run.options("kalman"),
+        out=states,
+        coverage=coverage,
+        annual=results / "annual.csv",
+        summary=results / "filter.json",
+    )
+    options = _fitting(run, results) | {"plots": False, "out": results}
+    run.call("opdyn compare", states, **options, counts=coverage, count_column="works")
+    run.call("opdyn sensitivity", states, **options, split=run["sensitivity.split"])
+    _resample(run, observations, results)
+    for name in _VARIANTS:
+        _fit_variant(run, run.path(f"build/variants/{name}"), run.path(f"results/{name}"))
+
+
+def _fitting(run: Run, folder: Path) -> dict[str, Any]:
+    return {"dimension_weights": folder / "dimensions.csv", "train_end": run["window.train_end"]}
+
+
+def _resample(run: Run, observations: Path, results: Path) -> None:
+    replicates = run.path("build/replicates.parquet")
+    weights, influence = run.path("build/replicate_weights.parquet"), results / "influence.csv"
+    options = run.options("kalman", "resample") | {"summary": results / "resample.json"}
+    run.call("stylestate resample", observations, **options, out=replicates)
+    run.call(
+        "opdyn edges",
+        replicates,
+        **_fitting(run, results) | run.options("inference") | {"draws": None, "seed": None},
+        influence=influence,
+        tests=results / "edge_tests",
+        weights_out=weights,
+        sensitivity_out=results / "sensitivity.csv",
+        out=results / "edges.csv",
+    )
+    options = {"influence": influence, "observations": observations, "top": 3}
+    run.call("stylestate trace", weights, **options, out=results / "movers.csv")
+
+
+def _fit_variant(run: Run, projected: Path, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in ("dimensions.csv", "projection.json", "edge_tests", LEFT_OUT):
+        if (projected / name).exists():
+            files.copy(projected / name, folder / name)
+    if (observations := projected / "observations.parquet").exists():
+        states = folder / "states.csv"
+        run.call("stylestate filter", observations, **run.options("kalman"), out=states)
+        run.call("opdyn compare", states, **_fitting(run, folder), plots=False, out=folder / "fit")
