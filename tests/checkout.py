@@ -12,7 +12,7 @@ from pathlib import Path
 import polars as pl
 from ruamel.yaml import YAML
 
-from tests.imports import ROOT
+from tests.documents import ROOT
 
 # The commands are those of the environment that runs the tests, whether or not it is activated.
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

@@ -1,9 +1,9 @@
 """The project's Markdown pages and their fenced blocks."""
 
 import re
+from pathlib import Path
 
-from tests.imports import ROOT
-
+ROOT = Path(__file__).parents[1]
 PAGES = sorted(
     page
     for pattern in ("README.md", "docs/**/*.md", "packages/*/README.md", "annotations/README.md")

@@ -18,7 +18,7 @@ from ruamel.yaml import YAML
 
 from tests.checkout import PATH
 from tests.documents import FENCE, PAGES, blocks, shown_commands
-from tests.imports import ROOT, SOURCES
+from tests.documents import ROOT
 
 
 def pages_with(*languages):

@@ -14,7 +14,7 @@ from coevolve.report.figures.canvas import Palette, house_style
 from coevolve.report.midi import Midi
 from coevolve.report.study import Analysis
 from tests.checkout import Checkout
-from tests.imports import ROOT
+from tests.documents import ROOT
 
 COUNTRIES = ["Russia", "France", "Germany", "Austria", "Norway", "Spain", None]
 YEARS = range(1870, 1941, 5)
