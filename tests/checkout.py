@@ -29,12 +29,12 @@ SMALL = {
     "inference.draws": 199,
 }
 _COPIED = ".dvc/config .dvc/.gitignore .dvcignore .gitignore annotations data.dvc datastore "
-_COPIED += "dvc.yaml packages params.yaml report results/midi/README.md studies"
+_COPIED += "dvc.yaml packages results/midi/README.md src studies"
 _LITTER = shutil.ignore_patterns("__pycache__", "tests", "build", "*.egg-info")
 
 
 class Checkout:
-    def __init__(self, folder, study="default", env=()):
+    def __init__(self, folder, study="default", env=(), settings=SMALL):
         self.root = folder / "checkout"
         self.env = os.environ | {"PATH": PATH, "HERITAGE_DATA_CACHE": str(folder / "cache")}
         self.env |= {"DVC_SITE_CACHE_DIR": str(folder / "site"), "DVC_NO_ANALYTICS": "1"}
@@ -48,8 +48,10 @@ class Checkout:
         self.run("git", "init", "--quiet")
         self.run("git", "config", "user.name", "test")
         self.run("git", "config", "user.email", "test@example.org")
+        # Not the workspace's params.yaml, which its owner may have changed.
+        shutil.copy(ROOT / "src" / "coevolve" / "defaults.yaml", self.root / "params.yaml")
         self.run("python", "studies/apply.py", study)
-        self.set(SMALL)
+        self.set(settings)
         self.commit()
         self.run("dvc", "pull", "data.dvc")
 

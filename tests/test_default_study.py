@@ -1,6 +1,7 @@
 """The default study on the real corpus, with a small encoder."""
 
 import json
+import shutil
 
 import polars as pl
 import pytest
@@ -11,6 +12,7 @@ from tests.checkout import Checkout
 
 GROUPS = ["Russia", "France", "Germany", "Austria", "Others"]
 ENCODER_STAGES = ("partition", "export", "pretrain", "adapt", "select", "embed")
+OUTPUTS = ("build", "results")
 RESULTS = ("states.csv", "influence.csv", "edges.csv", "errors.csv", "movers.csv", "encoders.csv")
 
 
@@ -19,6 +21,8 @@ def finished(tmp_path_factory):
     checkout = Checkout(tmp_path_factory.mktemp("default"))
     checkout.dvc("repro")
     checkout.commit()
+    for name in OUTPUTS:
+        shutil.copytree(checkout.root / name, checkout.root.parent / name)
     return checkout
 
 
@@ -28,7 +32,9 @@ def study(finished):
     yield finished
     if finished.run("git", "status", "--porcelain").stdout:
         finished.run("git", "reset", "--hard")
-        finished.run("dvc", "checkout", "--force")
+        for name in OUTPUTS:
+            shutil.rmtree(finished.root / name)
+            shutil.copytree(finished.root.parent / name, finished.root / name)
 
 
 def results(checkout):
@@ -72,6 +78,7 @@ def test_an_experiment_on_q_changes_the_matrices_and_trains_nothing(study):
     ran = study.dvc("exp", "run", "-S", "kalman.Q=0.001", "--name", "double-q")
     assert ran
     assert not [stage for stage in ran if stage.startswith((*ENCODER_STAGES, "project"))]
+    assert "findings" not in ran
     assert results(study)["influence.csv"] != before["influence.csv"]
     shown = pl.read_csv(study.run("dvc", "exp", "show", "--csv").stdout.encode())
     assert shown.filter(Experiment="double-q")["kalman.Q"].to_list() == [0.001]
@@ -79,6 +86,17 @@ def test_an_experiment_on_q_changes_the_matrices_and_trains_nothing(study):
         shown[name].drop_nulls().n_unique() > 1 for name in shown.columns if "France" in name
     )
     assert "double-q" in study.run("stylestate", "compare", "HEAD", "double-q").stdout
+
+
+def test_an_experiment_in_a_copy_runs_its_own_code_and_borrows_what_is_made(study):
+    code = study.root / "packages/opdyn/src/opdyn/commands/compare.py"
+    where = "\nprint('opdyn ran from', __file__)\n"
+    code.write_text(code.read_text() + where)
+    output = study.run("dvc", "exp", "run", "--temp", "fit").stdout
+    [place] = [line for line in output.splitlines() if line.startswith("opdyn ran from")]
+    assert "/.dvc/tmp/exps/" in place
+    assert "of the variance" in output  # The projection depends on opdyn too, so it ran again.
+    assert "chords rewritten" not in output
 
 
 def test_an_edited_year_is_traced_to_the_matrices(study, tmp_path):
@@ -112,11 +130,11 @@ def test_a_killed_pipeline_ends_with_the_same_results(study):
     before = results(study)
     yaml, path = YAML(), study.root / "dvc.lock"
     lock = yaml.load(path)
-    for stage in ("fit", "edges"):
+    for stage in ("fit", "report"):
         del lock["stages"][stage]
     yaml.dump(lock, path)
-    assert [study.kill_in({"fit"}), study.kill_in({"edges"})] == ["fit", "edges"]
-    assert "edges" in study.dvc("repro", "--no-run-cache")
+    assert [study.kill_in({"fit"}), study.kill_in({"report"})] == ["fit", "report"]
+    assert "report" in study.dvc("repro", "--no-run-cache")
     assert results(study) == before
 
 

@@ -14,11 +14,13 @@ import sys
 
 import click
 import pytest
-from ruamel.yaml import YAML
 
+from coevolve.settings import defaults
 from tests.checkout import PATH
 from tests.documents import FENCE, PAGES, blocks, shown_commands
 from tests.documents import ROOT
+
+PROGRAMS = ("coevolve", "heritage-data", "chordrep", "stylestate", "opdyn")
 
 
 def pages_with(*languages):
@@ -39,7 +41,7 @@ def test_the_examples_run(page, tmp_path):
 
 
 def options_of(program, name):
-    group = importlib.import_module(f"{SOURCES[program].name}.cli").main
+    group = importlib.import_module(f"{program.replace('-', '_')}.cli").main
     command = group.get_command(click.Context(group), name)
     assert command, f"{program} has no command {name}"
     return {"--help"} | {opt for p in command.params for opt in (*p.opts, *p.secondary_opts)}
@@ -48,10 +50,10 @@ def options_of(program, name):
 @pages_with("console")
 def test_the_commands_shown_exist(page):
     targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
-    params = YAML(typ="safe").load(ROOT / "params.yaml")
+    params = defaults()
     for line in (line for _, code in blocks(page, "console") for line in shown_commands(code)):
         program, *words = shlex.split(line, comments=True)
-        if program in SOURCES and not words[0].startswith("-"):
+        if program in PROGRAMS and not words[0].startswith("-"):
             given = {word.partition("=")[0] for word in words if word.startswith("--")}
             assert given <= options_of(program, words[0]), line
         elif program == "make":

@@ -13,13 +13,14 @@ from coevolve.report import words
 from coevolve.report.figures.canvas import Palette, house_style
 from coevolve.report.midi import Midi
 from coevolve.report.study import Analysis
+from coevolve.settings import defaults
 from tests.checkout import Checkout
 from tests.documents import ROOT
 
 COUNTRIES = ["Russia", "France", "Germany", "Austria", "Norway", "Spain", None]
 YEARS = range(1870, 1941, 5)
-CLASSIFIER = ["midi_notes", "midi_date", "midi_labels", "midi_train", "midi_score", "midi_evaluate"]
-DYNAMICS = ["midi_states", "midi_chord_states", "midi_fit", "midi_agree"]
+CLASSIFIER = ["midi_notes", "midi_labels", "midi_train"]
+DYNAMICS = ["midi_design"]
 
 
 def midi_file(pitches):
@@ -46,7 +47,6 @@ def write_inputs(root, mirror):
     composers = table.select("composer", "country", born=1850, died=1945).unique()
     composers.write_csv(root / "annotations" / "composers.csv")
     (root / "build").mkdir()
-    (root / "build" / "annotations_checked.csv").touch()
     dated = table.select("year", "country").with_row_index("piece_id").cast({"piece_id": str})
     dated.write_parquet(root / "build" / "dated.parquet")
     vectors = pl.DataFrame(rng.normal(size=(len(dated), 24)))
@@ -60,7 +60,7 @@ def section(root):
     with house_style():
         plots = {plot.name: plot for plot in midi.plots(palette)}
     tables = {table.name: table for table in midi.tables()}
-    loader = jinja2.FileSystemLoader(ROOT / "report" / "templates")
+    loader = jinja2.FileSystemLoader(ROOT / "src/coevolve/report/templates")
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     pages.filters |= {"number": words.number, "counted": words.counted, "uri": len}
     pages.globals |= {"plots": plots, "tables": tables, "palette": palette}
@@ -83,12 +83,12 @@ def checkout(tmp_path_factory):
 
 def test_the_default_study_has_no_midi_stage_or_section(tmp_path):
     default = YAML(typ="safe").load(ROOT / "studies" / "default.yaml")["midi"]
-    params = {"midi": YAML(typ="safe").load(ROOT / "params.yaml")["midi"] | default}
+    params = {"midi": defaults()["midi"] | default}
     midi = Midi(SimpleNamespace(params=params, results=Analysis(tmp_path)))
     assert not midi and [*midi.tables(), *midi.plots(Palette([]))] == []
     stages = YAML(typ="safe").load(ROOT / "dvc.yaml")["stages"]
     for name in (name for name in stages if name.startswith("midi")):
-        over = stages[name].get("foreach") or stages[name]["matrix"]["design"]
+        over = stages[name]["foreach"]
         assert default[over.removeprefix("${midi.").removesuffix("}")] == []
 
 

@@ -42,6 +42,7 @@ def tables(path):
     return {file.name: readers[file.suffix](file) for file in found if file.suffix in readers}
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     "command",
     [command for command in program.COMMANDS if command not in program.TRAINING],
