@@ -106,10 +106,11 @@ class Run:
 
     def call(self, command: str, *arguments: object, **options: Any) -> None:
         """Run a package's command, and lay a refused value at the door of its setting."""
-        if not any(command.startswith(package) for package in self.step.code):
-            raise AssertionError(command)
+        assert command.split()[0] in self.step.code, command
         try:
             tools.call(command, arguments, options)
+        except click.NoSuchOption as error:
+            raise AssertionError(command) from error  # Our fault, so never a reason to leave out.
         except click.BadParameter as error:
             names = map(tools.setting_name, error.param.opts if error.param else ())
             setting = next((f"{self._sections[n]}.{n}" for n in names if n in self._sections), "")

@@ -160,12 +160,10 @@ def date(run: Run) -> None:
     annotations, whole = run.existing("annotations"), run.path("build/all_dated.parquet")
     if run.existing("annotations/works.csv"):
         run.call("heritage-data check", annotations, corpus=run.existing("data/corpus.parquet"))
+    options = run.options("dating") | {"annotations": annotations, "standard_names": True}
     tables = []
     for name, prefix in _compared(run).items():
-        options = run.options("dating")
-        run.call(
-            "heritage-data date", _pieces(run, name), **options, annotations=annotations, out=whole
-        )
+        run.call("heritage-data date", _pieces(run, name), **options, out=whole)
         ids = (prefix + pl.col("piece_id", "work_id")).name.keep()
         tables.append(pl.read_parquet(whole.read_bytes()).with_columns(ids))
     table = pl.concat(tables, how="diagonal_relaxed")
