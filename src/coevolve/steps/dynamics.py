@@ -19,7 +19,7 @@ _VARIANTS = ("key_invariant", "strict", "profile")
     settings=["embedding.vectors", "window", "groups", "pca", "space", "inference"],
     writes=[
         *within("build", "observations.parquet means.csv variants"),
-        *within("results", "dimensions.csv excluded.csv projection.json edge_tests power.csv"),
+        *within("results", "dimensions.csv excluded.csv projection.json edge_tests"),
     ],
 )
 def project(run: Run) -> None:
@@ -27,7 +27,6 @@ def project(run: Run) -> None:
     vectors = run.path(run["embedding.vectors"])
     _project(run, vectors, "build", "results", excluded=run.path("results/excluded.csv"))
     _test(run, "opdyn test-edges", "build", out=run.path("results/edge_tests"))
-    _test(run, "opdyn power", "build", draws=None, level=None, out=run.path("results/power.csv"))
 
     _project(run, vectors, "build/variants/strict", "build/variants/strict", strict=True)
     if key_invariant := run.existing(_KEY_INVARIANT):
@@ -54,7 +53,7 @@ def _test(run: Run, command: str, build: str, **options: Any) -> None:
     run.call(
         command,
         run.path(f"{build}/means.csv"),
-        **run.options("inference") | {"fdr": None} | options,
+        **run.options("inference") | {"fdr": None, "level": None} | options,
         observations=run.path(f"{build}/observations.parquet"),
         cluster=["composer", "work_id"],
         train_end=run["window.train_end"],
