@@ -65,10 +65,14 @@ def wheel(name: str) -> str:
 
 def check_matrix(influence: Path) -> None:
     with influence.open(encoding="utf-8-sig") as file:
-        rows = [r for r in csv.DictReader(file) if (r["model"], r["weighting"]) == ("degroot", "equal")]
+        rows = [
+            r for r in csv.DictReader(file) if (r["model"], r["weighting"]) == ("degroot", "equal")
+        ]
     groups = len({row["target"] for row in rows})
     if groups < 2 or abs(sum(float(row["weight"]) for row in rows) - groups) > 1e-6:
-        raise click.ClickException(f"The rows of the DeGroot matrix in {influence} do not sum to 1.")
+        raise click.ClickException(
+            f"The rows of the DeGroot matrix in {influence} do not sum to 1."
+        )
 
 
 def check_study(scratch: Path, songs: Path, requirement: str) -> None:
@@ -102,7 +106,10 @@ def check_alone(scratch: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as songs:
         write_songs(Path(songs), 400)
-        for origin, requirement in (("wheel", wheel("coevolve")), ("git URL", f"git+{ROOT.as_uri()}")):
+        for origin, requirement in (
+            ("wheel", wheel("coevolve")),
+            ("git URL", f"git+{ROOT.as_uri()}"),
+        ):
             click.echo(f"Installing coevolve from its {origin} ...")
             with tempfile.TemporaryDirectory() as scratch:
                 check_study(Path(scratch), Path(songs), requirement)

@@ -34,7 +34,9 @@ def dated_songs() -> pl.DataFrame:
         pieces = pl.read_parquet(data / "corpus.parquet").filter(source=SOURCE)
         pieces.write_parquet(songs)
         heritage_data("date", songs, "--annotations", annotations, "--out", dated)
-        return pl.read_parquet(dated).drop_nulls("year").join(pieces["piece_id", "path"], "piece_id")
+        return (
+            pl.read_parquet(dated).drop_nulls("year").join(pieces["piece_id", "path"], "piece_id")
+        )
 
 
 def write_songs(folder: Path, count: int) -> None:

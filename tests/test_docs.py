@@ -17,8 +17,7 @@ import pytest
 
 from coevolve.settings import defaults
 from tests.checkout import PATH
-from tests.documents import FENCE, PAGES, blocks, shown_commands
-from tests.documents import ROOT
+from tests.documents import FENCE, PAGES, ROOT, blocks, shown_commands
 
 PROGRAMS = ("coevolve", "heritage-data", "chordrep", "stylestate", "opdyn")
 

@@ -1,7 +1,9 @@
 """Runs the four packages' commands, in this process."""
 
 import importlib
+import io
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import Any
 
 import click
@@ -34,6 +36,20 @@ def _flags(options: Mapping[str, Any]) -> Iterator[str]:
             yield from (f"--{name}={each}" for each in value)
         elif value is not None:
             yield f"--{name}={value}"
+
+
+@contextmanager
+def announced(work: str) -> Iterator[None]:
+    """Say what is being done, in place of all that quick commands print but their warnings."""
+    click.echo(f"{work} ...")
+    printed = io.StringIO()
+    try:
+        with redirect_stdout(printed), redirect_stderr(printed):
+            yield
+    finally:
+        for line in dict.fromkeys(printed.getvalue().splitlines()):
+            if line.startswith("Warning"):
+                click.echo(line, err=True)
 
 
 def call(command: str, arguments: tuple[object, ...], options: Mapping[str, Any]) -> None:

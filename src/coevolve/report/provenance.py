@@ -55,7 +55,7 @@ def credits(study: Study) -> dict[tuple[str, str], list[str]]:
     names: list[str] = []
     for corpus in corpora(study):
         if corpus == "bundled":
-            names += study.build.table("corpora/bundled.parquet")["source"].unique().sort()
+            names += sorted(set(study.build.table("corpora/bundled.parquet")["source"]))
         elif corpus not in study.params["collections"]:
             names.append(corpus)
     grouped: dict[tuple[str, str], list[str]] = {}

@@ -5,6 +5,7 @@ from typing import Any
 
 from coevolve import files
 from coevolve.step import Run, step, within
+from coevolve.tools import announced
 from coevolve.workspace import LEFT_OUT
 
 _CODE = ["stylestate", "opdyn"]
@@ -26,13 +27,16 @@ def project(run: Run) -> None:
     """Put the pieces into groups and components, and test the edges between the groups."""
     vectors = run.path(run["embedding.vectors"])
     _project(run, vectors, "build", "results", excluded=run.path("results/excluded.csv"))
-    _test(run, "opdyn test-edges", "build", out=run.path("results/edge_tests"))
+    with announced("Testing the edges"):
+        _test(run, "opdyn test-edges", "build", out=run.path("results/edge_tests"))
 
-    _project(run, vectors, "build/variants/strict", "build/variants/strict", strict=True)
+    with announced("The same on the training years alone"):
+        _project(run, vectors, "build/variants/strict", "build/variants/strict", strict=True)
     if key_invariant := run.existing(_KEY_INVARIANT):
-        _project_and_test(run, key_invariant, "build/variants/key_invariant")
+        with announced("The same with the key taken out"):
+            _project_and_test(run, key_invariant, "build/variants/key_invariant")
     if vectors != run.path(_PROFILES):
-        with run.optional(folder := "build/variants/profile"):
+        with run.optional(folder := "build/variants/profile"), announced("The same on profiles"):
             _project_and_test(run, run.path(_PROFILES), folder, pca=True)
 
 
@@ -94,11 +98,14 @@ def fit(run: Run) -> None:
         summary=results / "filter.json",
     )
     options = _fitting(run, results) | {"plots": False, "out": results}
-    run.call("opdyn compare", states, **options, counts=coverage, count_column="works")
-    run.call("opdyn sensitivity", states, **options, split=run["sensitivity.split"])
-    _resample(run, observations, results)
-    for name in _VARIANTS:
-        _fit_variant(run, run.path(f"build/variants/{name}"), run.path(f"results/{name}"))
+    with announced("Fitting the matrices"):
+        run.call("opdyn compare", states, **options, counts=coverage, count_column="works")
+        run.call("opdyn sensitivity", states, **options, split=run["sensitivity.split"])
+    with announced("Fitting them to resampled corpora"):
+        _resample(run, observations, results)
+    with announced("Fitting the variants"):
+        for name in _VARIANTS:
+            _fit_variant(run, run.path(f"build/variants/{name}"), run.path(f"results/{name}"))
 
 
 def _fitting(run: Run, folder: Path) -> dict[str, Any]:
