@@ -11,7 +11,7 @@ import pytest
 from heritage_data import HeritageDataError, HeritageDataWarning, estimate_chords
 from heritage_data.notation.musicxml import read_chord_symbols
 from heritage_data.scores import limits
-from heritage_data.scores.read import read_header, read_score
+from heritage_data.scores.read import read_score
 from heritage_data.scores.score import split_movements
 
 TIME = "<TimeSig><sigN>2</sigN><sigD>4</sigD></TimeSig>"
@@ -144,6 +144,11 @@ def file(tmp_path):
     return write
 
 
+def header(path):
+    score = read_score(path)
+    return score.title, score.composer, score.date, score.instruments, score.movement_titles
+
+
 def rows(path):
     return read_score(path).notes.select("start", "end", "pitch").rows()
 
@@ -164,7 +169,7 @@ def test_musescore_has_upbeat_tie_tuplet_voice_octave_line_and_repeated_bar(file
         (5, 7, 65),
         (5, 5, 66),
     ]
-    assert read_header(file(name, content)) == ("Étude", "Anon.", None, ("Organ",), ("",))
+    assert header(file(name, content)) == ("Étude", "Anon.", "", ("Organ",), ("",))
 
 
 @pytest.mark.parametrize(
@@ -225,7 +230,7 @@ def test_abc_has_key_tie_triplet_voices_and_a_movement_for_each_tune(file):
     assert first.notes["pitch"].to_list() == [55, 59, 66, 65, 50, 69, 71, 73]
     assert first.notes.filter(pitch=65)["end"].to_list() == [3]
     assert second.notes["pitch"].to_list() == [70]
-    assert read_header(path) == ("", "Anon.", None, (), ("First", "Second"))
+    assert header(path) == ("", "Anon.", "", (), ("First", "Second"))
     assert read_chord_symbols(ABC.encode(), abc=True).labels == ["G", "D7/A", "F"]
 
 
@@ -243,7 +248,7 @@ def test_mei_has_implied_accidentals_tie_repeated_bar_and_movements(file, name):
     notes = read_score(file(name, MEI)).notes
     assert notes["pitch"].to_list() == [66, 61, 60, 70, 70, 70, 70, 67]
     assert notes["end"].to_list() == [1, 3, 4, 5, 6, 7, 8, 10]
-    assert read_header(file(name, MEI)) == ("Air", "Anon.", 1790, ("Oboe",), ("No. 1", "No. 2"))
+    assert header(file(name, MEI)) == ("Air", "Anon.", "1790", ("Oboe",), ("No. 1", "No. 2"))
 
 
 def test_mei_sounds_at_pitch_with_one_reading_and_no_slashes_or_drums(file):

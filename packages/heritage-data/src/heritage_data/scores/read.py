@@ -3,11 +3,9 @@
 import os
 import warnings
 from pathlib import Path
-from typing import NamedTuple
 
 import polars as pl
 
-from heritage_data.dating.years import parse_year
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.scores import limits
 from heritage_data.scores.abc import read_abc
@@ -42,16 +40,6 @@ _WRITTEN = {
 SCORE_SUFFIXES = (*_WRITTEN, *MIDI_SUFFIXES)
 
 
-class Header(NamedTuple):
-    """Empty where the file is silent. `movements` has a heading, maybe empty, for each."""
-
-    title: str
-    composer: str
-    year: int | None
-    instruments: tuple[str, ...]
-    movements: tuple[str, ...]
-
-
 def read_score(path: str | os.PathLike[str], *, grid: bool = True, pedal: bool = False) -> Score:
     """Read a file with one of `SCORE_SUFFIXES` (see `read_midi` for the options).
 
@@ -83,20 +71,6 @@ def read_score(path: str | os.PathLike[str], *, grid: bool = True, pedal: bool =
     for remark in score.remarks:
         warnings.warn(f"{path}: {remark}.", HeritageDataWarning, stacklevel=2)
     return score
-
-
-def read_header(path: str | os.PathLike[str]) -> Header:
-    """What a file says of itself. It is read whole, and fails as in `read_score`."""
-    return header_of(read_score(path))
-
-
-def header_of(score: Score) -> Header:
-    """The year is the last of the date of composition, never that of an edition or a copyright."""
-    date = parse_year(score.date)
-    numbers = score.notes["movement"].unique(maintain_order=True)
-    movements = tuple("".join(score.movement_titles[number - 1 : number]) for number in numbers)
-    year = date.end if date else None
-    return Header(score.title, score.composer, year, score.instruments, movements)
 
 
 def read_notes(path: str | os.PathLike[str]) -> pl.DataFrame:
