@@ -332,7 +332,12 @@ def test_a_draft_holds_the_headers_as_text_and_can_be_collected(tmp_path, folder
 )
 def test_scorings(scoring, parts, described):
     assert scoring_of(parts) == standard_scoring(described) == scoring
-    assert (scoring_of(["Part 1", ""]), standard_scoring("Gamelan")) == (None, "Gamelan")
+
+
+def test_an_unknown_scoring_is_not_guessed():
+    for parts in ([], ["Part 1", ""], ["S.", "S."], ["I42I", "7"], ["Orfeo", "Piano"]):
+        assert scoring_of(parts) is None
+    assert standard_scoring("Gamelan") == "Gamelan"
 
 
 def test_progress_shows_without_a_terminal(monkeypatch, capsys):
