@@ -31,6 +31,7 @@ FILES = {
     "iio7\tE\tbV\tii\t2, -1, -4, -7\t2\n",
     "bars.txt": "Title: Étude\n[Verse 1]\n4/4 |: F♯m7 / / / | % |B♭/D  C°7 :| x2\nN.C.\n",
     "plain.txt": "Intro: F#m7, Bb/D, Cdim7",
+    "a.abc": 'X:1\nM:4/4\nL:1/4\nK:C\n"F#m7"A4|"Bb/D"B4|"Cdim7"c4|\n',
     "a.cho": "{title: Song}\nA [F#m7]word and [Bb/D]one [C°7]more\n",
     "a.musicxml": score(
         harmony("C", 0, "none"),

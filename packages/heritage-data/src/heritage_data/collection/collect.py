@@ -106,7 +106,7 @@ def _hint_at_movements(names: list[str]) -> None:
 def _pieces(file_id: str, entry: Entry, reading: Reading) -> list[dict[str, Any]]:
     cells = entry.cells
     title = cells["title"] or reading.header.get("title") or PurePosixPath(entry.file).stem
-    shared = {
+    shared: dict[str, Any] = {
         **{name: cells.get(name) for name in ("composer", *OPTIONAL_COLUMNS)},
         "piece_id": file_id,
         "work_id": _slug(f"{cells['composer']} {cells['work']}") if cells["work"] else file_id,

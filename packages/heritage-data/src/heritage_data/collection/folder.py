@@ -13,7 +13,7 @@ from heritage_data.collection.problems import Problem
 MAX_FOLDER_DEPTH = 32
 # Music that no reader takes: notation programs' own files, tablature, and packed folders.
 _FOREIGN = (
-    ".sib .mus .musx .etf .dorico .cap .capx .ly .ily .nwc .nwctxt .enc .ove .mscz .mscx .mei .abc "
+    ".sib .mus .musx .etf .dorico .cap .capx .ly .ily .nwc .nwctxt .enc .ove "
     ".gp .gp3 .gp4 .gp5 .gpx .tg .ptb .tef .gabc .md2 .msd .hum .mmf .mxml .sgu .mgu .mpe .smf "
     ".zip .7z .rar .tar .tgz"
 )

@@ -11,7 +11,7 @@ _OPTIONS = (
     click.option(
         "--chord-symbols/--no-chord-symbols",
         default=False,
-        help="Take MusicXML files' written chord symbols, and not their notes.",
+        help="Take scores' written chord symbols, and not their notes.",
     ),
     click.option(
         "--split-movements/--no-split-movements",

@@ -19,7 +19,7 @@ from heritage_data.scores import limits
 from heritage_data.tables import read_table
 
 MAX_TEXT_BYTES = 8 * 2**20
-MUSICXML_SUFFIXES = (".musicxml", ".mxl", ".xml")
+_WITH_SYMBOLS = (".musicxml", ".mxl", ".xml", ".mscz", ".mscx", ".mei", ".abc")
 _CHORDPRO = (".cho", ".chordpro", ".chopro", ".crd", ".pro")
 TEXT_SUFFIXES = (".lab", ".jams", ".rntxt", ".tsv", ".txt", *_CHORDPRO)
 
@@ -30,13 +30,13 @@ def holds_labels(path: Path, chord_symbols: bool = False) -> bool:
     if suffix == ".tsv" and path.is_file():  # DCML has tables of notes and of harmonies.
         with path.open("rb") as file:
             return "midi" not in limits.decode(file.read(2048)).lower().split()
-    return chord_symbols if suffix in MUSICXML_SUFFIXES else suffix in TEXT_SUFFIXES
+    return chord_symbols if suffix in _WITH_SYMBOLS else suffix in TEXT_SUFFIXES
 
 
 def read_chord_file(path: str | os.PathLike[str]) -> tuple[list[str], list[str]]:
     """Return a file's original labels, no-chords included, and its ChordBERT tokens.
 
-    Reads .lab, JAMS, RomanText, DCML harmony tables, MusicXML chord symbols and typed lead
+    Reads .lab, JAMS, RomanText, DCML harmony tables, scores' chord symbols and typed lead
     sheets. A few unreadable labels give a warning; more than a fifth are an error.
     """
     reading = read_chords(Path(path))
@@ -65,14 +65,14 @@ def read_chords(path: Path) -> Reading:
 def load_chords(path: Path) -> Reading:
     """The whole reading of a file. Errors give the reason only; the caller names the file."""
     suffix = path.suffix.lower()
-    if suffix not in MUSICXML_SUFFIXES + TEXT_SUFFIXES:
+    if suffix not in _WITH_SYMBOLS + TEXT_SUFFIXES:
         raise HeritageDataError(
-            f"a chord file ends in one of {' '.join(TEXT_SUFFIXES + MUSICXML_SUFFIXES)}"
+            f"a chord file ends in one of {' '.join(TEXT_SUFFIXES + _WITH_SYMBOLS)}"
         )
     if not path.is_file():
         raise HeritageDataError("there is no such file")
-    if suffix in MUSICXML_SUFFIXES:
-        return read_chord_symbols(limits.read_limited(path)).checked()
+    if suffix in _WITH_SYMBOLS:
+        return read_chord_symbols(limits.read_limited(path), abc=suffix == ".abc").checked()
     with warnings.catch_warnings():
         # The chords are ASCII in every legacy code page but for the degree sign and the slashed o.
         warnings.simplefilter("ignore", HeritageDataWarning)

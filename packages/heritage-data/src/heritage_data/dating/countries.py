@@ -153,7 +153,7 @@ def standard_spellings(names: Iterable[str]) -> dict[str, str]:
     spellings = defaultdict(list)
     for name in sorted(counts, key=lambda n: (n.islower(), n.isupper(), -counts[n], n)):
         spellings[known_country(name) or _key(name)].append(name)
-    chosen = {}
+    chosen: dict[str, str] = {}
     for country, written in spellings.items():
         best = written[0]
         if any(_key(name) in _STANDARD or _key(name) != _key(best) for name in written):
