@@ -183,7 +183,7 @@ def pack(files, top=None):
 
 
 def checksum(content):
-    """The SHA-256 of a file, or the content checksum of an archive's files (docs/reference/sources.md)."""
+    """The SHA-256 of a file, or the content checksum of an archive's files."""
     if isinstance(content, dict):
         content = "".join(f"{checksum(content[n])}  {n}\n" for n in sorted(content)).encode()
     return hashlib.sha256(content).hexdigest()

@@ -37,7 +37,8 @@ COMMANDS = (
     "heritage-data check annotations --out checked.csv",
     "heritage-data date corpora/mine.parquet --annotations annotations --out dated.parquet",
     *TRAINING,
-    "chordrep embed sequences/target.parquet --encoder encoder --precision fp32 --out vectors.parquet",
+    "chordrep embed sequences/target.parquet --encoder encoder --precision fp32 "
+    "--out vectors.parquet",
     "chordrep era-score notes.parquet --classifier eras.safetensors --out probabilities.csv",
     f"stylestate project vectors.parquet dated.parquet {WINDOW} --components 3 --means means.csv "
     "--out observations.parquet",
