@@ -11,11 +11,9 @@ from opdyn.arrays import Floats
 
 def product(**axes: Sequence[Any]) -> pl.DataFrame:
     """Every combination of the labels, in the order of a flattened array with these axes."""
-    index = np.indices([len(labels) for labels in axes.values()]).reshape(len(axes), -1)
+    index = np.indices([len(labels) for labels in axes.values()], np.uint32).reshape(len(axes), -1)
     columns = zip(axes.items(), index, strict=True)
-    return pl.DataFrame(
-        [pl.Series(name, _one_type(labels)).gather(at) for (name, labels), at in columns]
-    )
+    return pl.DataFrame([pl.Series(name, _one_type(labels))[at] for (name, labels), at in columns])
 
 
 def _one_type(labels: Sequence[Any]) -> list[Any]:

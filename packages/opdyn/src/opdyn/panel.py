@@ -149,10 +149,10 @@ def path_frame(panel: Panel, predicted: Floats, origin: int) -> "pl.DataFrame":
     from opdyn.frames import nullable, product
 
     held_out = np.arange(predicted.shape[1])[:, None, None] > origin
-    phases = np.broadcast_to(held_out, predicted.shape).ravel().astype(np.intp)
+    phases = np.broadcast_to(held_out, predicted.shape).ravel().astype(np.uint32)
     frame = product(**panel._keys(), dimension=panel.dimensions).hstack(
         [
-            pl.Series("phase", ["train", "test"]).gather(phases),
+            pl.Series("phase", ["train", "test"])[phases],
             nullable("observed", panel.values),
             nullable("predicted", predicted),
         ]

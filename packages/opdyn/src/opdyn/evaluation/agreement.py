@@ -15,6 +15,8 @@ from opdyn.errors import OpdynError, OpdynWarning
 FIT = ("model", "weighting")
 _MEASURES = ("correlation", "chance_mean", "chance_low", "chance_high", "p_value")
 _MIN_AGENTS = 3
+# Relabelled weights held in memory at a time.
+_BATCH = 200_000
 # A solver leaves this much noise in weights that are really equal.
 _FLAT = 1e-7
 
@@ -39,8 +41,10 @@ def agreement(first: Floats, second: Floats, orders: Indices, diagonal: bool) ->
     A weight that is NaN in either matrix is passed over.
     """
     cells = ~np.isnan(first) & (diagonal | ~np.eye(len(first), dtype=bool))
-    values = np.array(
-        [_correlation(first[cells], second[np.ix_(order, order)][cells]) for order in orders]
+    targets, sources = np.nonzero(cells)
+    batches = np.array_split(orders, 1 + orders.size * len(first) // _BATCH)
+    values = np.concatenate(
+        [_correlations(first[cells], second[at[:, targets], at[:, sources]]) for at in batches]
     )
     observed, chance = values[0], values[~np.isnan(values)]
     if np.isnan(observed):
@@ -50,12 +54,22 @@ def agreement(first: Floats, second: Floats, orders: Indices, diagonal: bool) ->
     return [float(value) for value in measures]
 
 
-def _correlation(first: Floats, second: Floats) -> float:
+def _correlations(first: Floats, second: Floats) -> Floats:
+    """Of `first` (cell,) with each row of `second` (order, cell), over the cells known in it."""
     known = ~np.isnan(second)
-    if known.sum() < 3 or min(np.ptp(first[known]), np.ptp(second[known])) < _FLAT:
-        return np.nan
-    x, y = first[known] - first[known].mean(), second[known] - second[known].mean()
-    return float(x @ y / math.sqrt((x @ x) * (y @ y)))
+    count = known.sum(1, keepdims=True)
+    usable, centred = count[:, 0] >= 3, []
+    for side in (np.broadcast_to(first, second.shape), second):
+        top, bottom = (
+            side.max(1, where=known, initial=-np.inf),
+            side.min(1, where=known, initial=np.inf),
+        )
+        usable &= top - bottom >= _FLAT
+        mean = side.sum(1, where=known, keepdims=True) / np.maximum(count, 1)
+        centred.append(np.where(known, side - mean, 0.0))
+    x, y = centred
+    spread = np.sqrt(np.vecdot(x, x) * np.vecdot(y, y))
+    return np.asarray(np.vecdot(x, y) / np.where(usable, spread, np.nan))
 
 
 def agreement_table(ours: Fits, theirs: Fits, both: str, draws: int, seed: int) -> pl.DataFrame:

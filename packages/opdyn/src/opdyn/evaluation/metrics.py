@@ -30,6 +30,11 @@ def skill(error: float, reference: float) -> float:
 
 
 def _across_dimensions(values: Floats, weights: Floats) -> float:
-    means = mean_of_observed(values.reshape(-1, len(weights)), 0)
+    values = values.reshape(-1, len(weights))
+    sums = values.sum(0)
+    complete = len(values) and not np.isnan(sums).any()
+    means = sums / len(values) if complete else mean_of_observed(values, 0)
     seen = ~np.isnan(means) & (weights > 0)
-    return float(np.average(means[seen], weights=weights[seen])) if seen.any() else np.nan
+    return (
+        float((means[seen] * weights[seen]).sum() / weights[seen].sum()) if seen.any() else np.nan
+    )

@@ -1,15 +1,17 @@
 """How the weights depend on the dimensions kept and on the period fitted."""
 
 import warnings
+from functools import lru_cache
 
+import numpy as np
 import polars as pl
 
 from opdyn.arrays import Floats
 from opdyn.checks import listing
 from opdyn.errors import IdentificationWarning, OpdynError, OpdynWarning, SolverError
-from opdyn.evaluation.candidates import Models, candidates, each_warning_once, trajectory
+from opdyn.evaluation.candidates import Label, Models, candidates, each_warning_once, trajectory
 from opdyn.evaluation.holdout import training_origin
-from opdyn.frames import labelled
+from opdyn.frames import labelled, nullable, product
 from opdyn.models.influence import InfluenceModel
 from opdyn.models.state_dependent import StateDependentDeGroot
 from opdyn.panel import Panel, path_frame
@@ -80,16 +82,27 @@ def first_dimension_paths(
 
 
 def _weights(panel: Panel, models: Models, weights: Floats | None) -> pl.DataFrame:
-    parts = []
-    for (name, weighting), model in candidates(models, weights).items():
+    fitted: dict[Label, InfluenceModel] = {}
+    for label, model in candidates(models, weights).items():
         if not isinstance(model, InfluenceModel):
-            raise OpdynError(f"The model {name!r} has no influence weights.")
+            raise OpdynError(f"The model {label[0]!r} has no influence weights.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", IdentificationWarning)
-            parts.append(labelled(model.fit(panel).to_frame(), model=name, weighting=weighting))
-    if not parts:
+            fitted[label] = model.fit(panel)
+    if not fitted:
         raise OpdynError("Name at least one model that has influence weights.")
-    return pl.concat(parts)
+    known = np.ravel([model.identified_ for model in fitted.values()])
+    values = np.ravel([model.influence_ for model in fitted.values()])
+    return _keys(tuple(fitted), panel.agents).hstack(
+        [nullable("weight", np.where(known, values, np.nan)), pl.Series("identified", known)]
+    )
+
+
+@lru_cache(maxsize=1)
+def _keys(labels: tuple[Label, ...], agents: tuple[str, ...]) -> pl.DataFrame:
+    """A sweep has the same keys at every count, and they take longer to make than the fits."""
+    pairs = product(target=agents, source=agents)
+    return pl.concat(labelled(pairs, model=name, weighting=kind) for name, kind in labels)
 
 
 def _warn_of_blanks(table: pl.DataFrame) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import replace
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ class Estimator:
     """Parameters are those of `__init__`, stored unchanged; what is fitted ends in `_`."""
 
     @classmethod
+    @cache
     def _defaults(cls) -> dict[str, Any]:
         return {name: given.default for name, given in inspect.signature(cls).parameters.items()}
 

@@ -4,7 +4,7 @@ import re
 
 from opdyn.tables.cells import Rows
 
-_DATABANK_FOOTER = ("Data from database:", "Last Updated:")
+_FOOTER = ("Data from database:", "Last Updated:")
 _QUALTRICS_LABELS = {"Start Date", "StartDate", "Response ID", "ResponseID"}
 # Eurostat packs the keys into one column, and names the header's own key after a backslash.
 _EUROSTAT_KEYS = re.compile(r"(\w+(?:,\w+)*)\\\w+")
@@ -15,9 +15,9 @@ def without_footer(rows: Rows) -> Rows:
     """DataBank ends its data with a line on the database, which notes may follow."""
     tabular = 0  # Above the header, the same words would be a title.
     for at, (_, cells) in enumerate(rows):
-        if any(cells[1:]):
-            tabular += 1
-        elif tabular > 1 and cells and cells[0].startswith(_DATABANK_FOOTER):
+        if tabular < 2:
+            tabular += any(cells[1:])
+        elif cells.count("") >= len(cells) - 2 and any(c.startswith(_FOOTER) for c in cells):
             return rows[:at]
     return rows
 

@@ -1,6 +1,7 @@
 """Arrange the records of a long or wide table as a panel."""
 
 import shlex
+import unicodedata
 import warnings
 from typing import NamedTuple
 
@@ -128,7 +129,8 @@ def _code(labels: pl.Series) -> Coded:
 def _warn_of_twins(name: str, agents: tuple[str, ...]) -> None:
     seen: dict[str, str] = {}
     for agent in agents:
-        twin = seen.setdefault(" ".join(agent.casefold().split()), agent)
+        plain = unicodedata.normalize("NFKC", agent).casefold().rstrip(".")
+        twin = seen.setdefault(" ".join(plain.split()), agent)
         if twin != agent:
             message = f"{name}: {twin!r} and {agent!r} count as two agents. Are they one?"
             warnings.warn(message, OpdynWarning, stacklevel=3)

@@ -107,7 +107,7 @@ class Table:
         column = self.frame[name]
         if column.dtype not in (pl.String, pl.Categorical, pl.Enum, pl.Date, pl.Datetime, pl.Time):
             return False
-        if column.dtype == pl.String and column.head(1).str.contains(_NUMBER_LIKE).any():
+        if column.dtype == pl.String and NUMBER.fullmatch(column[0] or ""):
             return False
         text = _as_text(column, self.name)
         return not (text.str.contains(_NUMBER_LIKE).any() or self._missing(text).all())
@@ -125,6 +125,9 @@ class Table:
     def matrix(self, names: list[str]) -> Floats:
         """(row, column) floats. The columns share one decimal mark."""
         columns = [self.frame[self.column(name)] for name in names]
+        plain = [self._plain_numbers(column) for column in columns]
+        if all(column is not None for column in plain):
+            columns = [column for column in plain if column is not None]
         texts = {
             column.name: _as_text(column, self.name)
             for column in columns
@@ -156,6 +159,13 @@ class Table:
             )
         return matrix
 
+    def _plain_numbers(self, column: pl.Series) -> pl.Series | None:
+        """The short cut for text that a program wrote: all numbers, with no doubt of the mark."""
+        if column.dtype != pl.String or self.decimal == "," or self.separator == ";":
+            return None
+        numbers = column.cast(pl.Float64, strict=False)
+        return None if numbers.null_count() else numbers
+
     def _refuse_text(self, text: pl.Series, unread: pl.Series) -> None:
         for row in (unread & ~self._missing(text)).arg_true().head(1):
             cure = "Correct it, or if it means a missing value, give it with --missing-code."
@@ -175,8 +185,10 @@ def _as_text(column: pl.Series, table: str) -> pl.Series:
             f"{table}: the column {column.name!r} holds {column.dtype}, not text or numbers. "
             "Name the value columns with --value."
         )
-    text = column.cast(pl.String).fill_null("").str.replace_all("[\u200b\ufeff]", "")
-    return text.str.replace_all("\u00a0", " ").str.strip_chars()
+    text = pl.first().cast(pl.String).fill_null("").str.replace_all("[\u200b\ufeff]", "")
+    return (
+        column.to_frame().select(text.str.replace_all("\u00a0", " ").str.strip_chars()).to_series()
+    )
 
 
 def plain_name(name: str) -> str:

@@ -15,7 +15,7 @@ from opdyn.timeline import EPOCH, NUMBER, QUARTER, Timeline, parse_date, seconds
 _NUMBERED = re.compile(r"([^\W\d][^\d]*)(\d{1,15})")
 _HALF_YEAR = re.compile(r"(\d{4})-?[SH]([12])")
 # The World Bank's DataBank follows each time with its code: "2005 [YR2005]".
-_DATABANK = re.compile(r"(.+) \[(?:YR)?\1\]")
+_DATABANK = re.compile(r"(.+) \[(?:YR)?\1\]", re.IGNORECASE)
 _MONTHS = ["%Y-%m", "%Y/%m", "%Y%m", "%YM%m", "%Y-M%m", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y"]
 _YEAR_FIRST = ["%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d"]
 _NAMED = [

@@ -152,10 +152,10 @@ def _kind(table: Table, keys: Keys, name: str, numbers: Floats | None) -> str | 
     fixed = integers and _follows(table, name, keys.agent)
     timed = integers and _follows(table, name, keys.time)
     fits = {
-        _COUNT: _words(name) == "count" or (integers and seen.min() >= 0),
+        _COUNT: (integers and seen.min() >= 0) or bool(_sample_sizes([name], keys)),
         _CODE: integers and (fixed or timed or numbering or _all_differ(seen, keys)),
         _DURATION: seen.min() >= 0,
-        _TIME: integers or name.lower() == "time",
+        _TIME: integers or bool(keys.agent),
         _SURVEY: bool(keys.agent),
     }
     shape = None
