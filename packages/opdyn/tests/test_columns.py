@@ -30,7 +30,10 @@ def with_column(name, cells, frame=CLEAN):
 @pytest.mark.parametrize(
     ("name", "cells"),
     [
-        *((name, SIZES) for name in ("n", "N", "n_obs", "SampleSize", "respondents", "word_count")),
+        *(
+            (name, SIZES)
+            for name in ("n", "N", "NVotes", "SampleSize", "respondents", "word_count")
+        ),
         *((name, [305, 211, 255, 230]) for name in ("ccode", "iso3n", "Landeskennung")),
         *((name, SIZES / 7) for name in ("Duration (in seconds)", "rt", "duration_ms", "pspwght")),
         *((name, np.arange(64)) for name in ("id", "row", "Laufnummer")),
@@ -132,6 +135,11 @@ def test_a_likely_code_is_named_and_can_be_declared(run, code):
     assert "may stand for" not in run(f"{line} --missing-code {code}").stderr
     expected = opdyn.DeGroot(missing="ignore").fit(blank).influence_
     assert_allclose(pl.read_csv("out/influence.csv")["weight"], expected.ravel())
+
+
+def test_a_large_code_is_not_its_neighbour():
+    frame = pl.DataFrame({"t": range(9), "a": [1e9, *range(8)]})
+    assert read_panel(frame, missing_codes=999_999_999).values.max() == 1e9
 
 
 def test_codes_may_be_words_and_belong_to_one_column():

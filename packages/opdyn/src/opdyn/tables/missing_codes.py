@@ -9,9 +9,7 @@ _NINES = [10**size - less for size in range(2, 10) for less in (1, 2, 3, 4, 5)]
 _REPEATED = [int(digit * size) for digit in "678" for size in range(2, 10)]
 _FRACTIONS = [9.9, 9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99]
 _LARGE = np.array([*_NINES, *_REPEATED, *_FRACTIONS])
-_CODES = set(
-    np.array([*_LARGE, *-_LARGE, *range(-9, 0), 7, 8, 9, -100, -1000], np.float32).tolist()
-)
+_CODES = {*_LARGE.tolist(), *(-_LARGE).tolist(), *range(-9, 0), 7, 8, 9, -100, -1000}
 
 
 def likely_codes(values: Floats) -> list[float]:
@@ -36,7 +34,8 @@ def likely_codes(values: Floats) -> list[float]:
 
 
 def _is_code(value: float) -> bool:
-    return abs(value) < 1e10 and float(np.float32(value)) in _CODES
+    # In single precision, as Stata keeps it, 99.9 is right to seven digits.
+    return (float(f"{value:.7g}") if value % 1 else value) in _CODES
 
 
 def _stands_apart(code: float, rest: Floats, lowest: float, values: Floats) -> bool:

@@ -149,8 +149,9 @@ class Table:
                     self._refuse_text(text, column.is_null())
             matrix[:, at] = column.cast(pl.Float64).to_numpy()
             for code in filter(NUMBER.fullmatch, self._codes(column.name)):
+                number = float(code.replace(",", "."))
                 # Stata keeps numbers in single precision, where 99.9 is not quite 99.9.
-                coded = np.isclose(matrix[:, at], float(code.replace(",", ".")), 1e-7, 0)
+                coded = np.isclose(matrix[:, at], number, 1e-7 if number % 1 else 0, 0)
                 matrix[coded, at] = np.nan
         for row, at in np.argwhere(np.abs(matrix) > MAX_MAGNITUDE)[:1]:
             raise OpdynError(
