@@ -41,6 +41,8 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="coevolve")
 def main() -> None:
     """Study how musical traditions shaped one another. Start with `coevolve study --help`."""
+    # The matrices are small, and steps work in parallel, so more threads would only contend.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @main.command(short_help="Turn a folder of scores into a report.")

@@ -1,9 +1,11 @@
 """What a step of the study is: a function, and all that it may read and write."""
 
+import multiprocessing
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -117,6 +119,14 @@ class Run:
             if setting:
                 raise click.ClickException(f"The setting {setting}: {error.message}") from error
             raise click.ClickException(f"{command}: {error.format_message()}") from error
+
+    def together(self, here: Callable[["Run"], None], there: Callable[["Run"], None]) -> None:
+        """Do two parts of the step at once, the second in a process of its own."""
+        # Spawned, because polars' threads do not survive a fork.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            other = pool.submit(there, replace(self, step=replace(self.step, action=there)))
+            here(self)
+            other.result()
 
     @contextmanager
     def optional(self, folder: str) -> Iterator[None]:

@@ -25,17 +25,23 @@ _VARIANTS = ("key_invariant", "strict", "profile")
 )
 def project(run: Run) -> None:
     """Put the pieces into groups and components, and test the edges between the groups."""
+    run.together(_project_as_set, _project_other_vectors)
+
+
+def _project_as_set(run: Run) -> None:
     vectors = run.path(run["embedding.vectors"])
     _project(run, vectors, "build", "results", excluded=run.path("results/excluded.csv"))
     with announced("Testing the edges"):
         _test(run, "opdyn test-edges", "build", out=run.path("results/edge_tests"))
-
     with announced("The same on the training years alone"):
         _project(run, vectors, "build/variants/strict", "build/variants/strict", strict=True)
+
+
+def _project_other_vectors(run: Run) -> None:
     if key_invariant := run.existing(_KEY_INVARIANT):
         with announced("The same with the key taken out"):
             _project_and_test(run, key_invariant, "build/variants/key_invariant")
-    if vectors != run.path(_PROFILES):
+    if run.path(run["embedding.vectors"]) != run.path(_PROFILES):
         with run.optional(folder := "build/variants/profile"), announced("The same on profiles"):
             _project_and_test(run, run.path(_PROFILES), folder, pca=True)
 
@@ -86,6 +92,12 @@ def _project_and_test(run: Run, vectors: Path, folder: str, **options: Any) -> N
 )
 def fit(run: Run) -> None:
     """Filter the states, fit the matrices, and fit them again to resampled corpora."""
+    run.together(_resample, _fit_states)
+    with announced("Fitting the resampled corpora"):
+        _fit_replicates(run)
+
+
+def _fit_states(run: Run) -> None:
     observations, results = run.path("build/observations.parquet"), run.workspace.results
     states, coverage = results / "states.csv", results / "coverage.csv"
     run.call(
@@ -101,8 +113,6 @@ def fit(run: Run) -> None:
     with announced("Fitting the matrices"):
         run.call("opdyn compare", states, **options, counts=coverage, count_column="works")
         run.call("opdyn sensitivity", states, **options, split=run["sensitivity.split"])
-    with announced("Fitting them to resampled corpora"):
-        _resample(run, observations, results)
     with announced("Fitting the variants"):
         for name in _VARIANTS:
             _fit_variant(run, run.path(f"build/variants/{name}"), run.path(f"results/{name}"))
@@ -112,14 +122,22 @@ def _fitting(run: Run, folder: Path) -> dict[str, Any]:
     return {"dimension_weights": folder / "dimensions.csv", "train_end": run["window.train_end"]}
 
 
-def _resample(run: Run, observations: Path, results: Path) -> None:
-    replicates = run.path("build/replicates.parquet")
+def _resample(run: Run) -> None:
+    run.call(
+        "stylestate resample",
+        run.path("build/observations.parquet"),
+        **run.options("kalman", "resample"),
+        summary=run.path("results/resample.json"),
+        out=run.path("build/replicates.parquet"),
+    )
+
+
+def _fit_replicates(run: Run) -> None:
+    results, observations = run.workspace.results, run.path("build/observations.parquet")
     weights, influence = run.path("build/replicate_weights.parquet"), results / "influence.csv"
-    options = run.options("kalman", "resample") | {"summary": results / "resample.json"}
-    run.call("stylestate resample", observations, **options, out=replicates)
     run.call(
         "opdyn edges",
-        replicates,
+        run.path("build/replicates.parquet"),
         **_fitting(run, results) | run.options("inference") | {"draws": None, "seed": None},
         influence=influence,
         tests=results / "edge_tests",

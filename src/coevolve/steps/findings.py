@@ -14,7 +14,11 @@ from coevolve.step import Run, step, within
 )
 def findings(run: Run) -> None:
     """Find each composer's precedents, and the features that changed."""
-    folder, inference = run.path("results/precedents"), run.options("inference")
+    run.together(_precedents, _changes)
+
+
+def _precedents(run: Run) -> None:
+    folder = run.path("results/precedents")
     among_others = run["roles.reference"] not in ("", run["roles.target"])
     run.call(
         "stylestate precedents",
@@ -23,16 +27,19 @@ def findings(run: Run) -> None:
         links=run.existing("annotations/links.csv"),
         composers=run.existing("annotations/composers.csv"),
         targets=run.path("build/dated.parquet") if among_others else None,
-        seed=inference["seed"],
+        seed=run["inference.seed"],
         out=folder,
     )
     for name in ("precedents.parquet", "precedents.csv"):
         (folder / name).replace(run.path(f"results/{name}"))
+
+
+def _changes(run: Run) -> None:
     with run.optional("results/changes"):
         run.call(
             "stylestate changes",
             run.path("build/profiles.parquet"),
             run.path("build/dated.parquet"),
-            **run.options("window", "groups") | inference | {"train_end": None, "draws": None},
+            **run.options("window", "groups", "inference") | {"train_end": None, "draws": None},
             out=run.path("results/changes"),
         )
