@@ -9,7 +9,8 @@ import opdyn
 import stylestate
 
 # Not public, but what `opdyn test-edges` and `opdyn edges` call.
-from opdyn.inference.latent_null import null_means, null_range
+from opdyn.inference.inputs import check_means
+from opdyn.inference.latent_null import null_ranges
 from opdyn.inference.nesting import Observations, effective_counts, level_variances
 from opdyn.solver.batch import fit_batch
 from simulation.corpora import Corpus, Floats
@@ -32,8 +33,8 @@ def latent_weights(corpus: Corpus, clusters: bool) -> Floats:
 
 
 def latent_null_range(corpus: Corpus, fits: int, seed: int) -> Floats:
-    drawn = null_means(*corpus.binned(), corpus.clusters(), fits, seed)
-    return null_range(drawn, _effective_counts(corpus), anchored=False)
+    means = check_means(*corpus.binned()).with_clusters(corpus.clusters())
+    return null_ranges(means, _effective_counts(corpus)[None], fits, seed)[0]
 
 
 def _effective_counts(corpus: Corpus) -> Floats:

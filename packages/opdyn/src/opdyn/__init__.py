@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from opdyn.api.inference import LatentDeGroot as LatentDeGroot
     from opdyn.api.inference import LatentFriedkinJohnsen as LatentFriedkinJohnsen
     from opdyn.api.inference import edge_pvalues as edge_pvalues
+    from opdyn.api.inference import edge_table as edge_table
     from opdyn.api.loading import load as load
     from opdyn.api.models import VAR as VAR
     from opdyn.api.models import DeGroot as DeGroot
@@ -38,6 +39,7 @@ _EXPORTS = {
     "LatentDeGroot": "api.inference",
     "LatentFriedkinJohnsen": "api.inference",
     "edge_pvalues": "api.inference",
+    "edge_table": "api.inference",
     "NotFittedError": "errors",
     "Panel": "panel",
     "Persistence": "api.models",

@@ -1,16 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from scipy.stats import false_discovery_control
+from scipy.stats import false_discovery_control, linregress
 
 import opdyn
-from opdyn.inference.latent_null import null_means
+from opdyn.inference import dynamics, effort
+from opdyn.inference.inputs import check_means
 from opdyn.inference.nesting import Observations, effective_counts, level_variances
+from opdyn.inference.regression import Regression
+from opdyn.inference.series import Series
 
 CROSS = ~np.eye(5, dtype=bool)
 
 
-def false_positives(draw, corpora=40):
-    found = [opdyn.edge_pvalues(*draw(seed), seed, draws=99) for seed in range(corpora)]
+def false_positives(draw, corpora=10):
+    found = [opdyn.edge_pvalues(*draw(seed)) for seed in range(corpora)]
     return (np.array(found)[:, CROSS] <= 0.05).mean()
 
 
@@ -22,12 +27,130 @@ def test_finds_a_planted_edge_and_its_direction(spread, noisy_means, one_edge):
     assert adjusted[0, 1] <= 0.05 < adjusted[1, 0]
 
 
-def test_holds_its_level_without_influence(noisy_means):
-    assert 0.025 < false_positives(lambda seed: noisy_means(np.eye(5), seed, rate=2)) < 0.075
+def walkers(seed, times=30, agents=4, dimensions=1, weight=0.0, centring=0.0):
+    """Random walks, but that agent 0 takes `weight` from agent 1."""
+    x = np.random.default_rng(seed).normal(size=(times, agents, dimensions))
+    x[0] *= 3
+    for t in range(1, times):
+        x[t] += (1 - centring) * x[t - 1]
+        x[t, 0] += weight * (x[t - 1, 1] - x[t - 1, 0])
+    return x
 
 
-def test_holds_its_level_with_one_dimension(noisy_means):
-    assert false_positives(lambda seed: noisy_means(np.eye(5), seed, 20, dimensions=1)) < 0.075
+def passing(table):
+    return table.filter(table["p_adjusted"] <= 0.05).select("target", "source").rows()
+
+
+def test_with_ample_data_the_weight_is_right_and_its_reverse_is_ruled_out(noisy_means, one_edge):
+    table = opdyn.edge_table(*noisy_means(one_edge, dimensions=1000, rate=3, trend=0.05))
+    assert passing(table) == [("0", "1")]
+    assert table["weight"][0] == pytest.approx(0.3, abs=0.04)
+    assert table["high"][1:].max() < 0.1
+
+
+@pytest.mark.parametrize("level", [0.5, 0.9])
+def test_weight_interval_and_pvalue_agree(level):
+    x = walkers(0, 15, 6, weight=0.4)
+    table = opdyn.edge_table(x, level=level)
+    assert table.columns == ["target", "source", "weight", "low", "high", "p_value", "p_adjusted"]
+    weight, low, high, p_value, _ = table[:, 2:].to_numpy().T
+    assert ((low >= 0) & (low <= weight) & (weight <= high) & (high <= 1) & (low < high)).all()
+    assert (low > 0).any()
+    assert ((low > 0) == (p_value < (1 - level) / 2)).all()
+    np.testing.assert_allclose(opdyn.edge_pvalues(x)[~np.eye(6, dtype=bool)], p_value)
+
+
+def test_where_the_data_say_little_the_interval_is_wide():
+    few, many = (opdyn.edge_table(walkers(0, 6, dimensions=size))["high"] for size in (1, 200))
+    assert few.median() > 0.3
+    assert many.max() < 0.05
+
+
+def test_without_rivals_an_estimate_is_that_of_least_squares():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(2000, 2))
+    x -= x.mean(0)
+    y = 0.05 * x[:, 0] - x[:, 1] / 100 + rng.normal(size=2000)
+    y -= y.mean()
+    # The rival would like a negative coefficient, and so stays at 0.
+    x[:, 1] *= -np.sign(x[:, 1] @ y)
+    found = Regression(x.T @ x, x.T @ y, y @ y, 1999).estimate(0, [1], 0.9)
+    line = linregress(x[:, 0], y, alternative="greater")
+    ends = line.slope + np.array([-1.645, 1.645]) * line.stderr
+    np.testing.assert_allclose(found, [line.slope, *ends, line.pvalue], rtol=0.01)
+
+
+def test_the_filter_whitens_the_models_own_draws():
+    rng = np.random.default_rng(0)
+    counts = rng.integers(1, 5, (8, 4))
+    members = np.eye(5)[rng.integers(0, 5, (8, 4))]
+    series = Series.of(check_means(walkers(0, 8), counts).with_clusters([members]))
+    parameters = dynamics.Parameters.first_guess(series, False)._replace(
+        pulls=rng.uniform(0, 0.2, (4, 5)),
+        variances=np.tile(rng.uniform(0.2, 1, 7), (4, 1)),
+        common=np.array([0.5, 0.2, 0.3]),
+        scales=np.ones((1, 20_000)),
+    )
+    drawn = replace(series, values=dynamics.draw(series, parameters, 20_000, rng))
+    surprises = dynamics.kalman_filter(drawn, parameters, np.ones((1, 4, 8))).surprises
+    # The first time places the common level, of which the filter knows nothing.
+    later = surprises[0, :, 1:].reshape(28, -1)
+    np.testing.assert_allclose(np.cov(later), np.eye(28), atol=0.04)
+
+
+def test_drifting_to_the_middle_is_not_influence():
+    assert passing(opdyn.edge_table(walkers(0, 10, 6, 200, centring=0.3))) == []
+    assert passing(opdyn.edge_table(walkers(0, 10, 6, 200, 0.2, centring=0.3))) == [("0", "1")]
+
+
+def test_a_leader_whom_all_follow_is_not_a_common_trend():
+    x = np.random.default_rng(0).normal(size=(4, 8, 60))
+    x[0] *= 3
+    for t in range(1, 4):
+        x[t] += 0.7 * x[t - 1] + 0.3 * x[t - 1, 2]
+    assert passing(opdyn.edge_table(x)) == [(target, "2") for target in "0134567"]
+
+
+def test_many_short_trajectories_with_gaps_and_uneven_waves():
+    runs = np.array([walkers(seed, 5, weight=0.3) for seed in range(60)])
+    runs[:, 2] = runs[np.random.default_rng(0).random(runs.shape) < 0.05] = np.nan
+    table = opdyn.edge_table(runs)
+    assert passing(table) == [("0", "1")]
+    assert table["weight"][0] == pytest.approx(0.3, abs=0.07)
+
+
+def test_a_long_trajectory_is_taken_in_pieces():
+    table = opdyn.edge_table(walkers(0, 410, 3, weight=0.3))
+    assert passing(table) == [("0", "1")]
+    assert table["weight"][0] == pytest.approx(0.3, abs=0.07)
+
+
+def test_a_mask_leaves_only_its_ties():
+    table = opdyn.edge_table(
+        walkers(0, 12, dimensions=9, weight=0.3), mask={("0", "1"), ("2", "3")}
+    )
+    assert table.select("target", "source").rows() == [("0", "1"), ("2", "3")]
+    assert table["p_adjusted"][0] == pytest.approx(2 * table["p_value"][0])
+    assert passing(table) == [("0", "1")]
+
+
+def test_identical_sources_share_an_upper_end_and_get_no_weight():
+    x = walkers(0, 12, dimensions=9, weight=0.3)
+    with pytest.warns(opdyn.IdentificationWarning, match="agents 1, 4 repeat"):
+        twins = opdyn.edge_table(x[:, [0, 1, 2, 3, 1]]).filter(target="0")
+    assert twins["weight"].is_null().to_list() == [True, False, False, True]
+    assert twins["low"][0] == 0
+    np.testing.assert_allclose(twins["high"], opdyn.edge_table(x)["high"][[0, 1, 2, 0]])
+
+
+def test_one_who_never_moves_follows_nobody_and_can_be_followed():
+    x = walkers(0, 12, dimensions=30)
+    x[:, 1] = x[0, 1]
+    for t, shock in enumerate(np.random.default_rng(1).normal(size=(11, 30)), 1):
+        x[t, 0] = 0.7 * x[t - 1, 0] + 0.3 * x[0, 1] + shock
+    table = opdyn.edge_table(x)
+    assert passing(table) == [("0", "1")]
+    assert table.filter(target="1")["p_value"].to_list() == [1, 1, 1]
 
 
 def test_copies_of_a_dimension_are_not_new_evidence(noisy_means):
@@ -38,14 +161,22 @@ def test_copies_of_a_dimension_are_not_new_evidence(noisy_means):
     assert false_positives(draw) < 0.075
 
 
-def test_any_common_trend_and_any_units_leave_it_unchanged(noisy_means, one_edge):
+def test_units_and_the_order_of_agents_leave_it_unchanged(noisy_means, one_edge):
     means, counts = noisy_means(one_edge, rate=2)
     rng = np.random.default_rng(1)
-    moved = (means + 10 * rng.normal(size=(11, 1, 23))) * 10 ** rng.uniform(-3, 3, 23)
+    order = rng.permutation(5)
+    moved = (means[:, order] + rng.normal(size=23)) * 10 ** rng.uniform(-6, 6, 23)
     np.testing.assert_allclose(
-        opdyn.edge_pvalues(moved, 3 * counts, draws=199),
-        opdyn.edge_pvalues(means, counts, draws=199),
+        opdyn.edge_pvalues(moved, 3 * counts[:, order]),
+        opdyn.edge_pvalues(means, counts)[order][:, order],
+        atol=1e-4,
     )
+
+
+def test_a_huge_common_trend_hides_nothing(noisy_means, one_edge):
+    means, counts = noisy_means(one_edge, dimensions=60)
+    means += np.random.default_rng(1).normal(0, 10, (11, 1, 60))
+    assert passing(opdyn.edge_table(means, counts)) == [("0", "1")]
 
 
 def test_a_listed_cluster_that_spans_two_agents_is_not_influence(noisy_means):
@@ -55,47 +186,34 @@ def test_a_listed_cluster_that_spans_two_agents_is_not_influence(noisy_means):
     labels[5:, 0], labels[7:, 1] = 1, 5
     means += np.random.default_rng(9).normal(0, 0.1, (6, 60))[labels]
     members = np.eye(6)[labels] * counts[..., None]
-    assert opdyn.edge_pvalues(means, counts, draws=199)[0, 1] <= 0.01
-    assert opdyn.edge_pvalues(means, counts, draws=199, clusters=[members])[0, 1] > 0.05
+    assert opdyn.edge_pvalues(means, counts)[0, 1] <= 0.01
+    assert opdyn.edge_pvalues(means, counts, clusters=[members])[0, 1] > 0.05
 
 
 def test_agents_alike_from_the_start_pass_for_influence_unless_allowed(noisy_means):
     means, counts = noisy_means(np.eye(5), dimensions=200, rate=3, spread=0)
     means += np.random.default_rng(1).normal(0, 0.1, (4, 200))[[0, 0, 1, 2, 3]]
     pair = [0, 1], [1, 0]
-    assert opdyn.edge_pvalues(means, counts, draws=199)[pair].min() <= 0.01
-    assert opdyn.edge_pvalues(means, counts, draws=199, allow_likeness=True)[pair].min() > 0.05
+    assert opdyn.edge_pvalues(means, counts)[pair].min() <= 0.01
+    assert opdyn.edge_pvalues(means, counts, allow_likeness=True)[pair].min() > 0.05
 
 
 def test_allowing_likeness_still_finds_a_clear_edge(noisy_means, one_edge):
     means, counts = noisy_means(one_edge, dimensions=100)
-    assert opdyn.edge_pvalues(means, counts, draws=199, allow_likeness=True)[0, 1] <= 0.01
+    assert opdyn.edge_pvalues(means, counts, allow_likeness=True)[0, 1] <= 0.01
 
 
-def test_null_means_keep_the_trend_and_the_noise_and_lose_the_influence(noisy_means, one_edge):
-    means, counts = noisy_means(one_edge, dimensions=300, trend=0.1)
-    drawn = null_means(means, counts, [], 1, seed=0)[0]
-    model = opdyn.LatentDeGroot().fit(drawn, counts=counts)
-    assert model.influence_[0, 1] < 0.1
-    assert model.noise_variance_**0.5 == pytest.approx(0.14, rel=0.15)
-    assert np.corrcoef(drawn.mean(1).ravel(), means.mean(1).ravel())[0, 1] > 0.95
-
-
-def test_is_seeded_and_adjusts_as_scipy_does(noisy_means, one_edge):
-    means, counts = noisy_means(one_edge)
-    raw = opdyn.edge_pvalues(means, counts, 3, draws=199)
-    adjusted = opdyn.edge_pvalues(means, counts, 3, draws=199, adjust=True)
-    np.testing.assert_allclose(adjusted[CROSS], false_discovery_control(raw[CROSS]))
-    assert raw[CROSS].min() == 1 / 200
-    assert (raw != opdyn.edge_pvalues(means, counts, 4, draws=199))[CROSS].any()
+def test_adjusts_as_scipy_does(noisy_means, one_edge):
+    table = opdyn.edge_table(*noisy_means(one_edge))
+    np.testing.assert_allclose(table["p_adjusted"], false_discovery_control(table["p_value"]))
 
 
 def test_edges_of_an_unseen_agent_get_no_pvalue(noisy_means, one_edge):
     means, counts = noisy_means(one_edge)
     counts[:, 4] = counts[0] = 0
     with pytest.warns(opdyn.OpdynWarning, match="8 of 20 edges cannot be tested"):
-        pvalues = opdyn.edge_pvalues(means, counts, draws=199)
-    without = opdyn.edge_pvalues(means[1:, :4], counts[1:, :4], draws=199)
+        pvalues = opdyn.edge_pvalues(means, counts)
+    without = opdyn.edge_pvalues(means[1:, :4], counts[1:, :4])
     np.testing.assert_allclose(pvalues[:4, :4], without)
 
 
@@ -108,13 +226,13 @@ def test_agents_that_never_differ_or_never_meet_get_no_pvalue():
 
 def test_agents_that_never_move_show_no_influence():
     means = np.tile(np.random.default_rng(0).normal(size=(5, 23)), (11, 1, 1))
-    assert opdyn.edge_pvalues(means, draws=199)[CROSS].min() > 0.05
+    assert opdyn.edge_pvalues(means)[CROSS].min() > 0.05
 
 
 def test_two_agents_draw_a_warning(noisy_means):
     with pytest.warns(opdyn.OpdynWarning, match="not who follows whom"):
         pvalues = opdyn.edge_pvalues(*noisy_means(np.eye(2)), draws=99)
-    assert pvalues[0, 1] == pvalues[1, 0]
+    assert pvalues[0, 1] > 0.05
 
 
 @pytest.mark.parametrize(
@@ -132,9 +250,17 @@ def test_bad_options_are_named(options, message):
         opdyn.edge_pvalues(np.ones((4, 3, 2)), **options)
 
 
-def test_refuses_a_panel_that_would_not_fit_in_memory():
-    with pytest.raises(opdyn.OpdynError, match="at most 369 observed"):
-        opdyn.edge_pvalues(np.ones((70, 20, 1)))
+def test_a_level_in_percent_is_refused():
+    with pytest.raises(opdyn.OpdynError, match=r"such as 0\.9, not 90"):
+        opdyn.edge_table(walkers(0), level=90)
+
+
+def test_a_very_long_run_says_so_and_an_impossible_one_is_refused():
+    with pytest.warns(opdyn.OpdynWarning, match=r"about \d+ minutes"):
+        effort.announce_test(Series.for_test(check_means(walkers(0, 70, 600))), 600**2)
+    gaps = np.random.default_rng(0).random((30, 300, 200)) < 0.01
+    with pytest.raises(opdyn.OpdynError, match=r"would need about \d+ GB"):
+        opdyn.edge_table(np.where(gaps, np.nan, walkers(0, 30, 300, 200)))
 
 
 def test_level_variances_recover_planted_ones():

@@ -8,7 +8,7 @@ from opdyn.cli import main
 
 AGENTS = ["north", "=south", "east", "west"]
 DIMENSIONS = [f"x{number}" for number in range(30)]
-TEST = "test-edges means.csv --out tests --draws 499 --null-fits 0"
+TEST = "test-edges means.csv --out tests --null-fits 0"
 CLUSTERS = "--observations rows.csv --cluster school --cluster class"
 EDGES = "edges replicates.csv --influence influence.csv --train-end 6 --out edges.csv"
 
@@ -75,10 +75,10 @@ def replicates():
 def test_test_edges_writes_what_the_library_gives(means):
     assert run(f"{TEST} --train-end 2020 --seed 2").exit_code == 0
     train = means.filter(pl.col("time") <= 2020)
-    expected = opdyn.edge_pvalues(train, seed=2, draws=499)
+    expected = opdyn.edge_pvalues(train)
     tests = pl.read_csv("tests/tests.csv")
     np.testing.assert_allclose(tests["p_value"], expected[~np.eye(4, dtype=bool)])
-    alike = opdyn.edge_pvalues(train, seed=2, draws=499, allow_likeness=True)
+    alike = opdyn.edge_pvalues(train, allow_likeness=True)
     np.testing.assert_allclose(tests["p_value_alike"], alike[~np.eye(4, dtype=bool)])
     assert tests.filter(pl.col("p_adjusted") <= 0.05).row(0)[:2] == ("north", "'=south")
     latent = pl.read_csv("tests/latent.csv").filter(model="fj")
@@ -102,9 +102,33 @@ def test_test_edges_measures_the_clusters(means):
     np.testing.assert_allclose(noise["variance"], [0, 0, 1], atol=0.1)
 
 
+def test_a_mask_a_level_and_a_picture_without_latent_fits(means, folder):
+    (folder / "ties.csv").write_text("target,source\nnorth,=south\nwest,east\n")
+    assert run(f"{TEST} --mask ties.csv --level 0.5 --no-latent --plots").exit_code == 0
+    expected = opdyn.edge_table(means, level=0.5, mask={("north", "=south"), ("west", "east")})
+    np.testing.assert_allclose(pl.read_csv("tests/tests.csv")[:, 2:7], expected[:, 2:])
+    assert pl.read_csv("tests/latent.csv").is_empty()
+    assert (folder / "tests/edges.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.filterwarnings("default")
-def test_too_few_draws_are_pointed_out(means):
-    assert "Use at least 239" in run(f"{TEST} --draws 99").stderr
+def test_slow_latent_fits_are_left_out_unless_asked_for(means):
+    assert "Ask for them with --latent" in run(f"{TEST} --null-fits 100000").stderr
+    assert pl.read_csv("tests/latent.csv").is_empty()
+
+
+def test_power_grows_with_times_and_observations(means):
+    assert "power at 0.3" in run("power means.csv --train-end 2006 --out power.csv").stdout
+    table = pl.read_csv("power.csv")
+    assert table[:, :2].rows() == [(4, 1), (8, 1), (16, 1), (4, 4), (16, 4)]
+    now, longer, longest, denser, _ = table["detectable_weight"]
+    assert now > longer > longest
+    assert now > denser
+
+
+def test_power_needs_an_edge_that_can_be_tested(means):
+    edit("means.csv", lambda table: table.with_columns(pl.col(DIMENSIONS) * 0))
+    assert "means.csv: No edge can be tested" in run("power means.csv").stderr
 
 
 @pytest.mark.parametrize(
@@ -137,6 +161,12 @@ def test_every_replicate_gets_the_estimators_own_weights(replicates):
             for target, source, weight in found.select("target", "source", "weight").rows():
                 place = AGENTS.index(target), AGENTS.index(source)
                 assert weight == pytest.approx(expected[place], abs=1e-7)
+
+
+def test_edges_reads_tests_without_latent_fits(replicates, means):
+    run(f"{TEST} --no-latent")
+    run(f"{EDGES} --tests tests")
+    assert pl.read_csv("edges.csv").select("significant", "latent_weight").row(1) == (True, None)
 
 
 def test_edges_sums_up_each_kind(replicates, means):

@@ -6,6 +6,8 @@ from scipy.stats import multivariate_normal
 
 import opdyn
 from opdyn.inference.em import Parameters, Structure, em_step, fit_latent
+from opdyn.inference.inputs import check_means
+from opdyn.inference.series import Series
 
 MODELS = [opdyn.LatentDeGroot, opdyn.LatentFriedkinJohnsen]
 
@@ -66,12 +68,12 @@ def test_a_general_optimiser_finds_no_better_fit(noisy_means):
 def test_no_em_step_lowers_the_likelihood(anchored, noisy_means, one_edge):
     means, counts = noisy_means(one_edge, rate=2, trend=0.02)
     weights = np.random.default_rng(0).dirichlet(np.ones(5 + anchored), (1, 5))
-    parameters = Parameters(weights, np.full((1, 4), -3.0), np.zeros((1, 1, 23)))
+    parameters = Parameters(weights, np.full((1, 4), -3.0), np.zeros((1, 1, 1, 23)))
+    everyone = np.ones((5, 5), bool)
+    structure = Structure(counts[None], np.array([23.0]), everyone[0], everyone, anchored, True)
     path = []
     for _ in range(40):
-        parameters, likelihood = em_step(
-            Structure(5, anchored, True), parameters, np.nan_to_num(means)[None], counts[None]
-        )
+        parameters, likelihood = em_step(structure, parameters, np.nan_to_num(means)[None, None])
         path.append(likelihood[0])
     assert np.diff(path).min() > 0
 
@@ -95,9 +97,11 @@ def test_recovers_susceptibility(noisy_means):
 
 
 def test_a_batch_gives_what_single_fits_give(noisy_means, one_edge):
-    drawn = [noisy_means(one_edge, seed, rate=3) for seed in range(3)]
-    together = fit_latent(*map(np.array, zip(*drawn, strict=True)))
-    for effective, (means, counts) in zip(together.effective, drawn, strict=True):
+    counts = noisy_means(one_edge, rate=3)[1]
+    drawn = [noisy_means(one_edge, seed)[0] for seed in range(3)]
+    laid = [Series.of(check_means(means, counts)) for means in drawn]
+    together = fit_latent(laid[0], np.array([own.values for own in laid]), np.ones((5, 5), bool))
+    for effective, means in zip(together.effective, drawn, strict=True):
         alone = opdyn.LatentDeGroot().fit(means, counts=counts)
         np.testing.assert_allclose(effective, alone.influence_, atol=1e-6)
 
@@ -171,6 +175,67 @@ def test_a_susceptibility_that_could_be_zero_gives_no_weights(noisy_means, one_e
     assert model.identified_.all(axis=1).tolist() == [True, True, True, True, False]
 
 
+@pytest.mark.filterwarnings("ignore::opdyn.IdentificationWarning")
+@pytest.mark.parametrize("kind", MODELS)
+def test_trajectories_with_single_gaps_sum_their_joint_gaussians(kind, noisy_means, one_edge):
+    drawn = [noisy_means(0.8 * one_edge, seed, 6, dimensions=7, spread=0.3) for seed in range(2)]
+    means, counts = map(np.array, zip(*drawn, strict=True))
+    means[0, 2, 1, 3] = means[1, 4, 0, :2] = np.nan
+    model = kind().fit(means, counts=counts)
+    effective, variances, start = fitted_values(model)
+    total = 0
+    for run, dimension in np.ndindex(2, 7):
+        own = means[run, :, :, dimension, None]
+        seen = counts[run] * ~np.isnan(own[..., 0])
+        likelihood, states = joint_gaussian(effective, variances, start[run, dimension], own, seen)
+        np.testing.assert_allclose(model.states_[run, :, :, dimension], states[..., 0], atol=1e-8)
+        total += likelihood
+    assert model.log_likelihood_ == pytest.approx(total, abs=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::opdyn.IdentificationWarning")
+@pytest.mark.parametrize("kind", MODELS)
+def test_when_a_trajectory_takes_place_does_not_matter(kind, noisy_means, one_edge):
+    runs = np.array([noisy_means(0.8 * one_edge, seed, 5, spread=0.3)[0] for seed in range(2)])
+    apart = np.full((2, 12, 5, 23), np.nan)
+    apart[0, :5], apart[1, 7:] = runs
+    together, moved = kind().fit(runs), kind().fit(apart)
+    np.testing.assert_allclose(moved.influence_, together.influence_)
+    np.testing.assert_allclose(moved.states_[1, 7:], together.states_[1])
+    np.testing.assert_allclose(moved.forecast(), together.forecast())
+
+
+def test_a_mask_holds_and_survives_saving(noisy_means, one_edge, tmp_path):
+    means, counts = noisy_means(one_edge, dimensions=100)
+    opdyn.LatentDeGroot(mask={("0", "1")}).fit(means, counts=counts).save(tmp_path / "model.json")
+    model = opdyn.load(tmp_path / "model.json")
+    assert (model.influence_[one_edge == 0] == 0).all()
+    assert model.influence_[0, 1] == pytest.approx(0.3, abs=0.06)
+
+
+def test_identical_sources_are_not_identified_unless_a_mask_parts_them(noisy_means, one_edge):
+    means = noisy_means(one_edge, dimensions=100)[0][:, [0, 1, 2, 3, 4, 1]]
+    with pytest.warns(opdyn.IdentificationWarning, match="identical"):
+        model = opdyn.LatentDeGroot().fit(means)
+    assert model.identified_[0].tolist() == [True, False, True, True, True, False]
+    np.testing.assert_allclose(model.influence_.sum(1), 1)
+    parted = opdyn.LatentDeGroot(mask={("0", "5")}).fit(means)
+    assert parted.influence_[0, 5] == pytest.approx(0.3, abs=0.06)
+
+
+def test_one_who_never_moves_can_be_followed():
+    rng = np.random.default_rng(0)
+    states = rng.normal(size=(12, 3, 80))
+    states[:, 1] = states[0, 1]
+    for t in range(1, 12):
+        states[t, [0, 2]] += states[t - 1, [0, 2]]
+        states[t, 0] += 0.3 * (states[0, 1] - states[t - 1, 0])
+    states[:, [0, 2]] += rng.normal(0, 0.5, (12, 2, 80))
+    model = opdyn.LatentDeGroot().fit(states)
+    np.testing.assert_allclose(model.influence_, [[0.7, 0.3, 0], [0, 1, 0], [0, 0, 1]], atol=0.05)
+    assert model.noise_variance_**0.5 == pytest.approx(0.5, rel=0.15)
+
+
 def test_says_when_it_stopped_early(noisy_means, one_edge):
     means, counts = noisy_means(one_edge)
     with pytest.warns(opdyn.OpdynWarning, match="did not converge"):
@@ -186,7 +251,7 @@ def test_says_when_it_stopped_early(noisy_means, one_edge):
         (np.full((4, 3, 1), np.nan), np.ones((4, 3)), "lacks a value"),
         (np.ones((4, 3, 1)), np.zeros((4, 3)), "Nothing was observed"),
         (np.ones((4, 3, 1)), np.tile([1, 0, 1], (4, 1)), "agent 1 is 0"),
-        (np.ones((2, 4, 3, 1)), None, "2 trajectories"),
+        (np.ones((2, 4, 3, 1)), np.ones((3, 4, 3)), r"\(trajectory, time, agent\) = \(2, 4, 3\)"),
     ],
 )
 def test_bad_input_is_named(means, counts, message):

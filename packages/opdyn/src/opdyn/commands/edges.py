@@ -1,16 +1,17 @@
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from opdyn.commands import _options as shared
+from opdyn.commands._means import SHARE
 from opdyn.errors import OpdynError
 
 if TYPE_CHECKING:
     import polars as pl
 
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
-_SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
 
 @click.command(short_help="Give each weight its interval, null range and p-value.")
@@ -24,11 +25,12 @@ _SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 )
 @click.option("--dimension-weights", type=shared.FILE, help="Table of dimension, weight.")
 @click.option("--train-end", metavar="TIME", help="Last time behind the estimates (default: all).")
-@click.option("--level", type=_SHARE, default=0.9, help="Of the interval and the null range.")
-@click.option("--fdr", type=_SHARE, default=0.05, help="False-discovery rate for `significant`.")
+@click.option("--level", type=SHARE, default=0.9, help="Of the interval and the null range.")
+@click.option("--fdr", type=SHARE, default=0.05, help="False-discovery rate for `significant`.")
 @click.option("--weights-out", type=_OUTPUT, help="Table of every replicate's weights.")
 @click.option("--sensitivity-out", type=_OUTPUT, help="Summary of the other kinds of replicate.")
 @click.option("--jobs", type=int, default=1, help="Processes; 0 or -1 for one a core.")
+@shared.file_options
 def command(
     replicates: tuple[Path, ...],
     influence: Path,
@@ -41,6 +43,7 @@ def command(
     weights_out: Path | None,
     sensitivity_out: Path | None,
     jobs: int,
+    **options: Any,
 ) -> None:
     """Fit DeGroot and Friedkin-Johnsen to REPLICATES, and set the results beside the estimates.
 
@@ -60,8 +63,9 @@ def command(
         raise click.UsageError("--out, --weights-out and --sensitivity-out must differ.")
     test_files = [tests / "tests.csv", tests / "latent.csv"] if tests else []
     shared.refuse_overwriting(outputs, *replicates, influence, dimension_weights, *test_files)
+    load = partial(shared.load_table, options=options)
     last = click.FLOAT(train_end) if train_end else None
-    estimates = read_keyed(influence, fits.EDGE, ["weight"])
+    estimates = read_keyed(load(influence), fits.EDGE, ["weight"])
     estimates = estimates.filter(pl.col("model").is_in(fits.MODELS))
     if estimates.is_empty():
         raise OpdynError(f"{influence} has no weights of degroot or fj. Fit one of these first.")
@@ -74,7 +78,7 @@ def command(
 
     parts = []
     for path in replicates:
-        drawn = read_replicates(path, last)
+        drawn = read_replicates(load(path), last)
         _require_same_agents(estimates, influence, set(drawn.agents), path)
         weightings = {
             name: None
@@ -89,9 +93,14 @@ def command(
 
     edges = fits.summarise_edges(estimates, weights, level)
     if tests:
-        pvalues = read_keyed(test_files[0], ["target", "source"], ["p_value", "p_adjusted"])
-        _require_same_agents(estimates, influence, set(pvalues["target"]), test_files[0])
-        latent = read_keyed(test_files[1], ["model", "target", "source"], ["weight"])
+        pvalues = read_keyed(load(test_files[0]), ["target", "source"], ["p_value", "p_adjusted"])
+        _require_same_agents(
+            estimates, influence, {*pvalues["target"], *pvalues["source"]}, test_files[0]
+        )
+        latent = estimates.drop("weighting").clear()
+        # Without latent fits, their table is a header alone.
+        if len(test_files[1].read_bytes().strip().splitlines()) > 1:
+            latent = read_keyed(load(test_files[1]), ["model", "target", "source"], ["weight"])
         edges = fits.add_tests(edges, pvalues, latent, fdr)
     write_table(edges, out)
     if weights_out:

@@ -4,68 +4,74 @@ from typing import Any
 import click
 
 from opdyn.commands import _options as shared
+from opdyn.commands._means import SHARE, load_means, means_options
+
+_FDR = 0.05
 
 
-@click.command(short_help="Test each edge, and fit the latent models, from unfiltered means.")
+@click.command(short_help="Give each edge a weight, an interval and a p-value.")
 @click.argument("means", type=shared.FILE)
 @click.option("--out", type=shared.FOLDER, required=True, help="Folder for the results.")
-@click.option("--observations", type=shared.FILE, help="Table of the rows behind the means.")
+@click.option("--level", type=SHARE, default=0.9, help="Of the intervals.")
+@click.option("--plots/--no-plots", default=False, help="Draw the intervals, as edges.png.")
 @click.option(
-    "--cluster",
-    "clusters",
-    metavar="COLUMN",
-    multiple=True,
-    help="Column of --observations whose rows are alike. Repeat for nested ones, outermost first.",
+    "--latent/--no-latent",
+    default=None,
+    help="Fit the latent models (default: if that takes only seconds).",
 )
-@click.option("--train-end", metavar="TIME", help="Last time to use (default: all).")
-@click.option("--draws", type=click.IntRange(1), default=9999, help="Draws from the null.")
 @click.option(
     "--null-fits",
     type=click.IntRange(0),
     default=59,
-    help="Fits to draws from the null, behind each latent weight's null range; 0 for none.",
+    help="Fits to draws without influence, behind each latent weight's null range; 0 for none.",
 )
-@click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the draws.")
-@shared.table_options
+@click.option("--seed", type=click.IntRange(0), default=0, help="Seed of those draws.")
+@click.option(
+    "--draws", type=click.IntRange(1), default=9999, help="Accepted, and changes nothing."
+)
+@means_options
 def command(
     means: Path,
     out: Path,
-    observations: Path | None,
-    clusters: tuple[str, ...],
-    train_end: str | None,
-    draws: int,
+    level: float,
+    plots: bool,
+    latent: bool | None,
     null_fits: int,
     seed: int,
     **options: Any,
 ) -> None:
-    """Say which influences MEANS supports. It has time, agent, count and a column a dimension.
+    """Say which influences MEANS supports: a table of unfiltered values, with or without counts.
 
-    Writes tests.csv (each edge's p-value, raw and adjusted for false discovery), latent.csv
-    (weights of the latent DeGroot and Friedkin-Johnsen models, with their ranges under no
-    influence) and noise.csv (the variance that each level of clusters adds; without --cluster,
-    only a header).
+    Writes tests.csv (each edge's weight, interval and p-value, raw and adjusted for false
+    discovery), latent.csv (weights of the latent DeGroot and Friedkin-Johnsen models, with their
+    ranges under no influence) and noise.csv (the variance that each level of clusters adds).
+    Without latent models or --cluster, these two hold only a header.
     """
-    from opdyn.errors import OpdynError
     from opdyn.inference.analysis import analyse
-    from opdyn.inference.inputs import check_means
-    from opdyn.tables.inference import read_observations
     from opdyn.tables.write import write_table
 
-    if bool(clusters) != bool(observations):
-        raise click.UsageError("--observations and --cluster go together: give both, or neither.")
-    outputs = [out / f"{name}.csv" for name in ("tests", "latent", "noise")]
-    shared.refuse_overwriting(outputs, means, observations)
-    table = shared.load_panel(means, options)
-    try:
-        panel, counts = check_means(table.select(end=train_end or None))
-    except OpdynError as error:
-        raise OpdynError(f"{means}: {error}") from error
-    rows = read_observations(observations, panel, counts, clusters) if observations else None
-    results = analyse(panel, counts, rows, clusters, draws=draws, null_fits=null_fits, seed=seed)
-    for frame, path in zip(results, outputs, strict=True):
+    tables = [out / f"{name}.csv" for name in ("tests", "latent", "noise")]
+    outputs = [*tables, out / "edges.png"] if plots else tables
+    checked, rows = load_means(means, outputs, options)
+    with shared.naming(means):
+        results = analyse(
+            checked,
+            rows,
+            options["clusters"],
+            level=level,
+            latent=latent,
+            null_fits=null_fits,
+            seed=seed,
+        )
+    for frame, path in zip(results, tables, strict=True):
         write_table(frame, path)
+    if plots:
+        from opdyn.plots.edges import intervals
+        from opdyn.plots.style import save
+
+        save(intervals(results.tests, level, _FDR), outputs[-1])
     adjusted = results.tests["p_adjusted"]
     click.echo(
-        f"{(adjusted <= 0.05).sum()} of {adjusted.count()} edges pass at a false-discovery rate "
-        f"of 5%. Wrote {', '.join(path.name for path in outputs)} to {out}."
+        f"{(adjusted <= _FDR).sum()} of {adjusted.count()} edges pass at a false-discovery rate "
+        f"of {_FDR:.0%}. Wrote {', '.join(path.name for path in outputs)} to {out}."
     )

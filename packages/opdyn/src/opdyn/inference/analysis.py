@@ -2,89 +2,85 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from opdyn.arrays import Floats
 from opdyn.errors import OpdynWarning
-from opdyn.inference.edge_test import adjust_pvalues, edge_pvalues
+from opdyn.frames import nullable
+from opdyn.inference import effort
+from opdyn.inference.edge_test import P_ALIKE, P_VALUE, edge_table, estimate_edges
+from opdyn.inference.inputs import Means
 from opdyn.inference.latent import LatentDeGroot, LatentFriedkinJohnsen
-from opdyn.inference.latent_null import null_means, null_range
+from opdyn.inference.latent_null import null_ranges
 from opdyn.inference.nesting import Observations, effective_counts, level_variances
-from opdyn.panel import Panel
+from opdyn.inference.series import Series
+
+_LATENT_COLUMNS = {
+    **dict.fromkeys(("model", "target", "source"), pl.String),
+    **dict.fromkeys(("weight", "susceptibility", "null_low", "null_high"), pl.Float64),
+}
+_PATIENCE = 5  # seconds, for latent fits that nobody has asked for
 
 
 class Analysis(NamedTuple):
-    tests: pl.DataFrame  # target, source, p_value, p_adjusted, p_value_alike, p_adjusted_alike
-    latent: pl.DataFrame  # model, target, source, weight, susceptibility, null_low, null_high
+    tests: pl.DataFrame  # the edge table, then p_value_alike and p_adjusted_alike
+    latent: pl.DataFrame
     noise: pl.DataFrame  # component, variance, share
 
 
 def analyse(
-    panel: Panel,
-    counts: Floats,
+    means: Means,
     observations: Observations | None,
     cluster_names: Sequence[str],
     *,
-    draws: int,
+    level: float,
+    latent: bool | None,
     null_fits: int,
     seed: int,
 ) -> Analysis:
-    """With `observations`, the test knows their clusters and the fits discount alike ones."""
-    agents = np.array(panel.agents)
-    edges = len(agents) * (len(agents) - 1)
-    if edges / (draws + 1) > 0.05:
+    """With `observations`, the latent fits discount alike ones. By default they run if quick."""
+    seconds = 2 * effort.latent_seconds(Series.of(means.distinct()[0]), fits=1 + null_fits)
+    if latent is None and seconds > _PATIENCE:
         warnings.warn(
-            f"With {draws} draws, a lone edge among {edges} cannot reach an adjusted p-value of "
-            f"0.05. Use at least {20 * edges - 1}.",
+            f"The latent models would take about {effort.in_words(seconds)}, and are left out. "
+            "Ask for them with --latent; --null-fits 0 makes them quicker.",
             OpdynWarning,
             stacklevel=2,
         )
-    members = observations.members() if observations else []
-    test = partial(edge_pvalues, panel, counts, seed, clusters=members, draws=draws)
-    pvalues = test()
-    with warnings.catch_warnings():
-        # The first test has said what cannot be tested.
-        warnings.simplefilter("ignore", OpdynWarning)
-        alike = test(allow_likeness=True)
-    target, source = np.nonzero(~np.eye(len(agents), dtype=bool))
-    tests = pl.DataFrame(
-        {
-            "target": agents[target],
-            "source": agents[source],
-            "p_value": pvalues[target, source],
-            "p_adjusted": adjust_pvalues(pvalues)[target, source],
-            "p_value_alike": alike[target, source],
-            "p_adjusted_alike": adjust_pvalues(alike)[target, source],
-        },
-        nan_to_null=True,
-    )
+        latent = False
+    if latent:
+        effort.announce("The latent models with their null ranges", seconds)
 
-    drawn = null_means(panel.states, counts, members, null_fits, seed)
+    estimates = estimate_edges(means, level)
+    tests = edge_table(means, estimates)
+    estimates[P_VALUE] = estimates[P_ALIKE]
+    alike = edge_table(means, estimates)
+    tests = tests.with_columns(p_value_alike=alike["p_value"], p_adjusted_alike=alike["p_adjusted"])
+
+    counts = means.counts
     noise = pl.DataFrame(schema={"component": pl.String, "variance": pl.Float64})
     if observations:
         variances = level_variances(observations)
-        counts = effective_counts(observations, variances)
+        counts = effective_counts(observations, variances)[None]
         noise = pl.DataFrame({"component": [*cluster_names, "observation"], "variance": variances})
     noise = noise.with_columns(share=pl.col("variance") / pl.col("variance").sum())
+    if latent is False:
+        return Analysis(tests, pl.DataFrame(schema=_LATENT_COLUMNS), noise)
 
     fits = []
-    for name, model in (("degroot", LatentDeGroot()), ("fj", LatentFriedkinJohnsen())):
-        model.fit(panel, counts=counts)
+    models = {"degroot": LatentDeGroot, "fj": LatentFriedkinJohnsen}
+    ranges = null_ranges(means, counts, null_fits, seed)
+    for (name, kind), (low, high) in zip(models.items(), ranges, strict=True):
+        model = kind(mask=means.allowed).fit(means.panel, counts=counts)
         susceptibility = np.where(model.susceptibility_identified_, model.susceptibility_, np.nan)
-        low, high = null_range(drawn, counts, anchored=name == "fj")
         fits.append(
-            model.to_frame().select(
-                pl.lit(name).alias("model"),
-                "target",
-                "source",
-                "weight",
-                susceptibility=pl.Series(susceptibility.repeat(len(agents)), nan_to_null=True),
-                null_low=pl.Series(low.ravel(), nan_to_null=True),
-                null_high=pl.Series(high.ravel(), nan_to_null=True),
+            model.to_frame().with_columns(
+                nullable("susceptibility", susceptibility.repeat(len(low))),
+                nullable("null_low", low),
+                nullable("null_high", high),
+                model=pl.lit(name),
             )
         )
-    return Analysis(tests, pl.concat(fits), noise)
+    return Analysis(tests, pl.concat(fits).select(*_LATENT_COLUMNS), noise)

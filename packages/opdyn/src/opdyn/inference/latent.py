@@ -6,10 +6,13 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from opdyn.arrays import Floats
 from opdyn.checks import listing, non_negative
 from opdyn.errors import IdentificationWarning, OpdynError, OpdynWarning
+from opdyn.inference import effort
 from opdyn.inference.em import fit_latent
-from opdyn.inference.inputs import check_means, check_whole
+from opdyn.inference.inputs import Means, check_means, check_whole
+from opdyn.inference.series import Series
 from opdyn.models.influence import InfluenceModel
 from opdyn.solver.batch import split_effective
 
@@ -18,53 +21,73 @@ class _LatentModel(InfluenceModel):
     _has_anchors: ClassVar[bool]
 
     def __init__(
-        self, *, common_trend: bool = True, max_iter: int = 500, tol: float = 1e-3
+        self, *, common_trend: bool = True, max_iter: int = 500, tol: float = 1e-3, mask: Any = None
     ) -> None:
         self.common_trend = common_trend
         self.max_iter = max_iter
         self.tol = tol
+        self.mask = mask
 
     def fit(self, X: Any, y: None = None, *, counts: Any = None) -> Self:
         """Fit unfiltered means.
 
         Args:
             X: (time, agent, dimension), NaN where nothing was observed; or a table of time,
-                agent, count and the dimensions.
+                agent, count and the dimensions. Several trajectories share one matrix.
             counts: (time, agent), the observations behind each mean. By default, one each.
         """
         if y is not None:
             raise OpdynError("Pass the counts by name: fit(means, counts=counts).")
         check_whole(self.max_iter, "max_iter", 1)
-        panel, counts = check_means(X, counts)
-        if unseen := np.array(panel.agents)[~counts.any(axis=0)].tolist():
+        means = check_means(X, counts, self.mask)
+        if unseen := np.array(means.panel.agents)[~means.counts.any((0, 1))].tolist():
             raise OpdynError(f"Every count of agent {listing(unseen)} is 0. Leave it out.")
+        distinct, same = means.distinct()
+        series, place = Series.of(distinct), same.argmax(1)
+        effort.announce(type(self).__name__, effort.latent_seconds(series, self._has_anchors))
         fit = fit_latent(
-            panel.values,
-            counts[None],
+            series,
+            series.values[None],
+            distinct.allowed,
             anchored=self._has_anchors,
             common_trend=bool(self.common_trend),
             max_iter=self.max_iter,
             tol=non_negative(self.tol, "tol"),
         )
-        self.states_, self.trend_ = fit.states[0], fit.trend[0]
-        self.start_mean_ = fit.start[0]
         self.start_variance_, self.state_variance_, self.noise_variance_, self.trend_variance_ = (
             fit.variances[0].tolist()
         )
         self.log_likelihood_ = float(fit.log_likelihood[0])
         self.n_iter_, self.converged_ = int(fit.iterations[0]), bool(fit.converged[0])
+        runs = np.arange(len(means.counts))
+        states, trend, start = (
+            series.by_run(part[0], distinct.panel) for part in (fit.states, fit.trend, fit.start)
+        )
+        placed = _at_own_times(states[:, :, place], means)
+        given = 0 if len(runs) == 1 else runs
+        self.states_, self.trend_ = placed[given], _at_own_times(trend, means)[given]
+        self.start_mean_ = start[given]
         # Forecasts start from the estimated state, not from the last noisy mean.
-        self._remember(replace(panel, values=fit.states))
+        self._remember(replace(means.panel, values=placed))
 
-        influence, susceptibility = split_effective(fit.effective[0])
+        # Identical sources share their weight, though any other split would fit as well.
+        candidates = (means.allowed * 1.0 @ same)[:, place]
+        usable = np.where(candidates > 0, means.allowed * 1.0, np.eye(len(same)))
+        effective = fit.effective[0][place][:, place] * usable
+        effective /= (usable @ same)[:, place].clip(1)
+        influence, susceptibility = split_effective(effective)
         # An agent that is never seen after the start leaves no trace of whom it follows.
-        known = counts[1:].any(axis=0) & fit.distinct[0]
-        identified = np.broadcast_to((known & fit.listening[0])[:, None], influence.shape)
+        known = (distinct.counts[:, 1:].any((0, 1)) & fit.distinct[0])[place]
+        identified = (known & fit.listening[0, place])[:, None] & ~(
+            means.allowed & (candidates > 1)
+        )
         if self._has_anchors:
-            self.anchors_ = self.states_[0] + self.trend_[-1]
-            self._set_weights(influence, susceptibility, identified.copy(), known)
+            latest = np.nan_to_num(_at_own_times(trend, means)[runs, _last_times(means)])
+            moved = latest[:, None] * ~series.still[place, None]
+            self.anchors_ = (states[:, 0, place] + moved)[given]
+            self._set_weights(influence, susceptibility, identified, known)
         else:
-            self._set_weights(influence, identified=identified.copy())
+            self._set_weights(influence, identified=identified)
         self._warn_of_doubts()
         return self
 
@@ -77,10 +100,26 @@ class _LatentModel(InfluenceModel):
             deaf = " or may have a susceptibility of 0" if self._has_anchors else ""
             warnings.warn(
                 f"{name} weights are not identified in the rows of {listing(unknown)}: the agent "
-                f"is seen only at the start{deaf}, or the agents differ by noise alone.",
+                f"is seen only at the start{deaf}, two agents are identical, or all differ by "
+                "noise alone.",
                 IdentificationWarning,
                 stacklevel=3,
             )
+
+
+def _last_times(means: Means) -> Any:
+    return -1 if len(means.counts) == 1 else means.panel.spans()[1]
+
+
+def _at_own_times(aligned: Floats, means: Means) -> Floats:
+    """(run, time, ...) from values at `means.positions`. Several trajectories keep their spans."""
+    runs, times = means.counts.shape[:2]
+    placed = np.full((runs, times, *aligned.shape[2:]), np.nan)
+    placed[np.arange(runs)[:, None], means.positions] = aligned
+    if runs > 1:
+        first, last = means.panel.spans()
+        placed[(np.arange(times) < first[:, None]) | (np.arange(times) > last[:, None])] = np.nan
+    return placed
 
 
 class LatentDeGroot(_LatentModel):
@@ -94,10 +133,12 @@ class LatentDeGroot(_LatentModel):
         common_trend: fit `c`. Without it, a trend that all agents share looks like influence.
         max_iter: the most iterations, each of three EM steps.
         tol: stop when an iteration gains less log-likelihood than this.
+        mask: the ties that may exist, as in `DeGroot`.
 
     Attributes:
         influence_: W, (target, source).
         states_: (time, agent, dimension), `x + c` given all the data; `trend_` is `c` alone.
+            With several trajectories, these and `start_mean_` have a first axis for them.
         start_mean_, start_variance_: of `x(0)`, about a point that the agents share.
         state_variance_, trend_variance_: what `x` and `c` gain in a step.
         noise_variance_: of one observation.

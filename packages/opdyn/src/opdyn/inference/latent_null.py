@@ -4,14 +4,16 @@ Agents that differ by little more than noise are fitted well by almost any matri
 together, so the likeliest one can be extreme and still mean nothing.
 """
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from opdyn.arrays import Floats
-from opdyn.inference.edge_test import cluster_shares
+from opdyn.inference.dynamics import draw
+from opdyn.inference.edge_fit import EdgeModel
 from opdyn.inference.em import fit_latent
-from opdyn.inference.null_model import Cells, fit_null
+from opdyn.inference.inputs import Means
+from opdyn.inference.series import Series
 from opdyn.solver.batch import split_effective
 
 LEVEL = 0.9
@@ -19,29 +21,32 @@ LEVEL = 0.9
 _TOLERANCE = 0.02
 
 
-def null_means(
-    means: Floats, counts: Floats, clusters: Sequence[Floats], draws: int, seed: int
-) -> Floats:
-    """(draw, time, agent, dimension) from the edge test's null; none if the agents never differ."""
-    seen = counts > 0
-    null = fit_null(Cells.of(counts), means[seen], cluster_shares(clusters, counts))
-    drawn = np.full((draws if null else 0, *means.shape), np.nan)
-    if null:
-        drawn[:, seen] = null.redraw(means[seen], draws, np.random.default_rng(seed))
-    return drawn
+def null_ranges(means: Means, counts: Floats, fits: int, seed: int) -> Floats:
+    """(model, end, target, source): the central 90% of the weights of DeGroot, then FJ.
 
-
-def null_range(drawn: Floats, counts: Floats, anchored: bool) -> Floats:
-    """(2, target, source): the central 90% of the weights that are fitted to `drawn`."""
-    ends = np.full((2, counts.shape[1], counts.shape[1]), np.nan)
-    if not len(drawn):
-        return ends
-    fit = fit_latent(drawn, np.tile(counts, (len(drawn), 1, 1)), anchored=anchored, tol=_TOLERANCE)
-    influence = split_effective(fit.effective)[0]
-    for target, known in enumerate(fit.listening.T):
-        if 2 * known.sum() > len(drawn):
-            # By this rule a further draw passes each end as often as stated, however few there are.
-            ends[:, target] = np.quantile(
-                influence[known, target], [(1 - LEVEL) / 2, (1 + LEVEL) / 2], 0, method="weibull"
-            )
-    return ends
+    They are fitted, with `counts`, to draws from the edge test's fit, less its ties.
+    """
+    distinct, same = means.distinct()
+    series, agents = Series.for_test(distinct), same.shape[1]
+    ends = np.full((2, 2, agents, agents), np.nan)
+    if fits and series.seen.any():
+        parameters = EdgeModel(series, distinct.allowed).parameters
+        parameters = parameters.without(*np.nonzero(parameters.ties))
+        drawn = draw(series, parameters, fits * series.run.shape[1], np.random.default_rng(seed))
+        drawn = (
+            np.array(np.split(drawn, fits, 3)) * (parameters.scales * series.real)[:, None, None]
+        )
+        layout = Series.for_test(replace(means, counts=counts).distinct()[0])
+        for anchored in (False, True):
+            fit = fit_latent(layout, drawn, distinct.allowed, anchored=anchored, tol=_TOLERANCE)
+            influence = split_effective(fit.effective)[0]
+            for target in np.flatnonzero(2 * fit.listening.sum(0) > fits):
+                # By this rule a further draw passes each end as often as stated, however few.
+                ends[int(anchored), :, target] = np.quantile(
+                    influence[fit.listening[:, target], target],
+                    [(1 - LEVEL) / 2, (1 + LEVEL) / 2],
+                    axis=0,
+                    method="weibull",
+                )
+    place, alone = same.argmax(1), same @ same.sum(0) == 1
+    return np.where(alone, ends[:, :, place][..., place], np.nan)

@@ -31,8 +31,11 @@ class Smoothed(NamedTuple):
     lagged: Floats  # (batch, time - 1, state, state): Cov(state(t + 1), state(t))
 
 
-def smooth(model: StateSpace, means: Floats, counts: Floats) -> Smoothed:
-    """Smooth finite `means` (batch, time, agent, dimension); a count of 0 hides a mean."""
+def smooth(model: StateSpace, means: Floats, counts: Floats, widths: Floats) -> Smoothed:
+    """Smooth finite `means` (batch, time, agent, dimension); a count of 0 hides a mean.
+
+    Of each model's dimensions, `widths` are data. The rest are padding, and hold zeros.
+    """
     batch, times, agents, dimensions = means.shape
     size = model.loading.shape[1]
     # Times the root of its count, each mean has the same noise, and a hidden one says nothing.
@@ -74,5 +77,5 @@ def smooth(model: StateSpace, means: Floats, counts: Floats) -> Smoothed:
         - np.log(np.where(seen, counts, 1.0)).sum((1, 2))
     )
     constant = seen.sum((1, 2)) * np.log(2 * np.pi)
-    log_likelihood = -(squares + dimensions * (log_determinant + constant)) / 2
+    log_likelihood = -(squares + widths * (log_determinant + constant)) / 2
     return Smoothed(log_likelihood, state, state_cov, state_cov[:, 1:] @ gains.mT)

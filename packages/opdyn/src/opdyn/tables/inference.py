@@ -1,7 +1,6 @@
 """Read the tables that inference starts from: observations, replicates and earlier results."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -9,24 +8,23 @@ import polars as pl
 from opdyn.arrays import Floats, Indices
 from opdyn.checks import check_size, listing
 from opdyn.errors import OpdynError
-from opdyn.inference.inputs import cell_name
+from opdyn.inference.inputs import Means, cell_name
 from opdyn.inference.nesting import Observations
 from opdyn.inference.replicates import Replicates
-from opdyn.panel import Panel
-from opdyn.tables.sources import read_table
 from opdyn.tables.table import Table
 
 
-def read_observations(
-    path: Path, panel: Panel, counts: Floats, cluster_columns: Sequence[str]
-) -> Observations:
-    """The rows behind the means of `panel`, each at the first of its times that is not earlier."""
-    table = read_table(path)
+def read_observations(table: Table, means: Means, cluster_columns: Sequence[str]) -> Observations:
+    """The rows behind the means, each at the first of their times that is not earlier."""
+    path, panel, (counts, *others) = table.name, means.panel, means.counts
+    if others:
+        raise OpdynError(f"{path} can go with one trajectory only. Choose one with --where.")
     if not all(isinstance(time, int | float) for time in panel.times):
         raise OpdynError(f"To match {path} to the means, their times must be numbers, not dates.")
     grid = np.array(panel.times, dtype=float)
     times = _complete(table, [table.find("time", "year") or "time"])[:, 0]
-    position = np.ceil(((times - grid[0]) / (grid[1] - grid[0])).round(9))
+    step = grid[1] - grid[0]
+    position = np.searchsorted([grid[0] - step, *grid], times - 1e-9 * step) - 1
     inside = (position >= 0) & (position < len(grid))
     table = table.filter(pl.Series(inside))
     agent = _agent_numbers(table, panel.agents, "the means")
@@ -45,15 +43,15 @@ def read_observations(
     for time, number in np.argwhere(~np.isclose(totals, counts, rtol=1e-3, atol=0)):
         raise OpdynError(
             f"{path} has {totals[time, number]:g} observations of "
-            f"{cell_name(panel, time, number)}, but the means count {counts[time, number]:g}. "
+            f"{cell_name(panel, 0, time, number)}, but the means count {counts[time, number]:g}. "
             "A mean covers the step that ends at its time. Make both tables from the same data."
         )
     return observations
 
 
-def read_replicates(path: Path, train_end: float | None) -> Replicates:
+def read_replicates(table: Table, train_end: float | None) -> Replicates:
     """A table of kind, replicate, time, agent and the dimensions, up to `train_end`."""
-    table = read_table(path)
+    path = table.name
     keys = [table.column(name) for name in ("kind", "replicate", "time", "agent")]
     dimensions = [name for name in table.frame.columns if name not in keys]
     if not dimensions:
@@ -89,9 +87,8 @@ def read_replicates(path: Path, train_end: float | None) -> Replicates:
     return Replicates(labels, agents, tuple(dimensions), states)
 
 
-def read_keyed(path: Path, keys: Sequence[str], values: Sequence[str]) -> pl.DataFrame:
+def read_keyed(table: Table, keys: Sequence[str], values: Sequence[str]) -> pl.DataFrame:
     """A table of results with one row for each combination of `keys`; empty values are null."""
-    table = read_table(path)
     frame = pl.DataFrame({key: table.text(key) for key in keys})
     for row in frame.select(~pl.struct(keys).is_first_distinct()).to_series().arg_true():
         raise OpdynError(f"{table.place(row)} repeats {listing(frame.row(row))}. Delete one row.")

@@ -1,0 +1,58 @@
+"""The input that `test-edges` and `power` share: means, their observations, and a mask."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from opdyn.commands import _options as shared
+
+if TYPE_CHECKING:
+    from opdyn.inference.inputs import Means
+    from opdyn.inference.nesting import Observations
+
+SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
+
+
+def means_options(command: Any) -> Any:
+    for option in (
+        shared.table_options,
+        click.option("--train-end", metavar="TIME", help="Last time to use (default: all)."),
+        click.option(
+            "--mask", type=shared.FILE, help="Table of target, source: the ties that may exist."
+        ),
+        click.option(
+            "--cluster",
+            "clusters",
+            metavar="COLUMN",
+            multiple=True,
+            help="Column of --observations whose rows are alike. Repeat for nested ones, "
+            "outermost first.",
+        ),
+        click.option(
+            "--observations", type=shared.FILE, help="Table of the rows behind the means."
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def load_means(
+    file: Path, outputs: list[Path], options: shared.Options
+) -> "tuple[Means, Observations | None]":
+    from opdyn.inference.inputs import check_means
+    from opdyn.tables.inference import read_observations
+    from opdyn.tables.side import read_ties
+
+    observations, mask = options["observations"], options["mask"]
+    if bool(options["clusters"]) != bool(observations):
+        raise click.UsageError("--observations and --cluster go together: give both, or neither.")
+    shared.refuse_overwriting(outputs, file, observations, mask)
+    panel = shared.load_panel(file, options)
+    ties = read_ties(shared.load_table(mask, options), panel.agents) if mask else None
+    with shared.naming(file):
+        means = check_means(panel.select(end=options["train_end"] or None), mask=ties)
+    if not observations:
+        return means, None
+    rows = read_observations(shared.load_table(observations, options), means, options["clusters"])
+    return means.with_clusters(rows.members()), rows

@@ -1,0 +1,77 @@
+"""Fit the edge test's model: its variances, and the pulls that the data ask for."""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from opdyn.arrays import Flags, Floats, Indices
+from opdyn.inference.dynamics import Parameters
+from opdyn.inference.paths import Paths, follow
+from opdyn.inference.regression import Regression
+from opdyn.inference.rows import Rows
+from opdyn.inference.series import Series
+from opdyn.inference.variances import refit_variances
+from opdyn.progress import progress
+
+# A step for the variances (v) or the pulls (p). Each estimate takes one further step of its own.
+STEPS = "vvpvpvpv"
+# How many absent ties a row may keep by chance. Leaving out a true one does the greater harm.
+_CHANCE_TIES = 0.4
+_CHANCE_OF_LEADER = 0.1
+
+
+class EdgeModel:
+    """The fit of one panel. `allowed` (target, source) are the ties that may exist."""
+
+    def __init__(self, series: Series, allowed: Flags) -> None:
+        self.series = series
+        agents = len(allowed)
+        self.targets = np.flatnonzero(~series.still & series.seen.any((0, 2))).tolist()
+        self._open = np.column_stack([allowed | np.eye(agents, dtype=bool), np.ones(agents, bool)])
+        # The pulls that need no evidence: to the middle, to one's anchor, and to a leader.
+        self._usual = np.eye(agents, agents + 1, dtype=bool)
+        self._usual[:, -1] = True
+        parameters = Parameters.first_guess(series)
+        leader, weight = _leader(series, parameters.scales)
+        if weight:
+            self._usual[:, leader] = True
+            followers = [i for i in self.targets if i != leader and allowed[i, leader]]
+            parameters.pulls[followers, leader] = weight
+        for step in progress(STEPS, "Fitting the edge test"):
+            paths = follow(series, parameters)
+            parameters = refit_variances(paths) if step == "v" else self._refit_pulls(paths)
+        self.parameters = parameters
+
+    def columns(self, target: int) -> Indices:
+        return np.flatnonzero(self._open[target])
+
+    def bars(self, target: int, regression: Regression) -> Floats:
+        """The t statistic that each column needs to be kept."""
+        usual = self._usual[target, self.columns(target)]
+        bar = stdtrit(max(regression.freedom, 1), 1 - _CHANCE_TIES / len(usual))
+        return np.where(usual, 0.0, bar)
+
+    def _refit_pulls(self, paths: Paths) -> Parameters:
+        rows, pulls = Rows(paths), np.zeros_like(paths.parameters.pulls)
+        for target in self.targets:
+            regression = rows.regression(target, self.columns(target))
+            pulls[target, self.columns(target)] = regression.select(self.bars(target, regression))
+        return paths.parameters._replace(pulls=pulls / pulls.sum(1, keepdims=True).clip(1))
+
+
+def _leader(series: Series, scales: Floats) -> tuple[int, float]:
+    """The agent towards whom the crowd moves, and by how much; 0 if that could be chance.
+
+    No single row shows a leader whom all follow: it takes the others' moves for a common trend.
+    """
+    values, seen = series.values / scales[:, None, None], series.observed
+    stepped = seen[:, :, 1:] & seen[:, :, :-1]
+    moves = (np.diff(values, axis=2) * stepped).sum(1) / stepped.sum(1).clip(1)
+    crowd = values.sum(1) / seen.sum(1).clip(1)
+    leads = ((values - crowd[:, None]) * seen)[:, :, :-1]
+    products, squares = (leads * moves[:, None]).sum((0, 2, 3)), (leads**2).sum((0, 2, 3))
+    correlations = products / np.sqrt(squares * (moves**2).sum()).clip(1e-300)
+    leader, freedom = int(correlations.argmax()), max(np.count_nonzero(moves) - 1, 1)
+    bar = stdtrit(freedom, 1 - _CHANCE_OF_LEADER / len(squares))
+    if correlations[leader] <= bar / np.sqrt(freedom + bar**2):
+        return leader, 0.0
+    return leader, min(products[leader] / squares[leader], 1.0)

@@ -1,0 +1,61 @@
+"""Panels of opinions with a known influence matrix, as a social scientist would have them.
+
+Nothing here comes from the packages under test. Sizes are standard deviations, in units of the
+shock that an agent takes at each step.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulation.corpora import Floats
+
+PLANTED = ((0, 1), (2, 3), (4, 0))  # (target, source)
+
+
+@dataclass(frozen=True)
+class Society:
+    agents: int = 5
+    times: int = 30
+    dimensions: int = 1
+    edges: tuple[tuple[int, int], ...] = PLANTED
+    weight: float = 0.3
+    starting_spread: float = 3.0
+    noise: float = 0.0  # of measurement
+    common_walk: float = 0.0
+    common_drift: float = 0.0
+    anchoring: float = 0.0  # each agent's pull towards its own start
+    centring: float = 0.0  # each agent's pull towards one fixed point
+    still: tuple[int, ...] = ()  # agents that never move
+    heavy_tails: bool = False  # Student's t with 3 degrees of freedom
+    unequal: bool = False  # agents differ up to fourfold in pace and noise
+    missing: float = 0.0  # share of the values
+
+    def truth(self) -> Floats:
+        influence = np.eye(self.agents)
+        for target, source in self.edges:
+            influence[target, target] -= self.weight
+            influence[target, source] += self.weight
+        return influence
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        """(time, agent, dimension)."""
+        shape = (self.times, self.agents, self.dimensions)
+        size = (2, *shape)
+        shocks, errors = (
+            rng.standard_t(3, size) / 3**0.5 if self.heavy_tails else rng.normal(size=size)
+        )
+        if self.unequal:
+            shocks, errors = 2 ** rng.uniform(-1, 1, (2, 1, self.agents, 1)) * [shocks, errors]
+        influence, still = self.truth(), list(self.still)
+        states = np.empty(shape)
+        states[0] = start = rng.normal(0, self.starting_spread, shape[1:])
+        for t in range(1, self.times):
+            last = states[t - 1]
+            states[t] = influence @ last + self.anchoring * (start - last) - self.centring * last
+            states[t] += shocks[t]
+            states[t, still] = start[still]
+        steps = rng.normal(0, self.common_walk, (self.times, 1, self.dimensions))
+        values = states + (steps + self.common_drift).cumsum(axis=0) + self.noise * errors
+        values[:, still] = start[still]
+        return np.where(rng.random(shape) < self.missing, np.nan, values)
