@@ -27,15 +27,13 @@ def viterbi(scores: np.ndarray, change_cost: np.ndarray) -> np.ndarray:
     Changing state on entering step t costs `change_cost[t]`, which is at least 0. Every change
     costs the same, so the decoder prefers no progression to another.
     """
-    best = scores.astype(np.float64)
-    floors = np.empty(len(best))
-    for step in range(1, len(best)):
-        previous = best[step - 1]
-        floors[step] = floor = previous[previous.argmax()] - change_cost[step]
-        best[step] += np.maximum(previous, floor)
-    leaders = best.argmax(axis=1)
-    path = leaders.copy()
+    best = np.array(scores, np.float64, order="C")
+    floors = [0.0]
+    for previous, row, cost in zip(best, best[1:], change_cost[1:].tolist(), strict=False):
+        floors.append(previous.item(previous.argmax()) - cost)
+        row += np.maximum(previous, floors[-1])
+    path = best.argmax(axis=1).tolist()
     for step in range(len(best) - 1, 0, -1):
-        if best[step - 1, path[step]] >= floors[step]:
+        if best.item(step - 1, path[step]) >= floors[step]:
             path[step - 1] = path[step]
-    return path
+    return np.array(path, int)
