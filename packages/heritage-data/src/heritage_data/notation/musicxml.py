@@ -6,6 +6,7 @@ from heritage_data.notation.chord import LETTERS, pitch_class
 from heritage_data.notation.lead_sheet import parse_symbol
 from heritage_data.notation.reading import Reading
 from heritage_data.scores.abc import convert_tunes
+from heritage_data.scores.bars import Symbol
 from heritage_data.scores.mei import mei_symbols
 from heritage_data.scores.musescore import symbols_by_part
 from heritage_data.scores.musicxml_parts import read_parts
@@ -136,9 +137,9 @@ def _labels(score: Element) -> list[str]:
         parts, spell = mei_symbols(score), _typed_symbol
     else:
         parts, spell = [part.symbols for part in read_parts(score)[0]], _symbol
-    symbols = sorted(max([[], *parts], key=len), key=lambda symbol: symbol[:2])
+    fullest: list[Symbol] = max(parts, key=len, default=[])
     labels, first_layers = [], dict[tuple[int, float, str], int]()
-    for bar, offset, layer, harmony, transposition in symbols:
+    for bar, offset, layer, harmony, transposition in sorted(fullest, key=lambda at: at[:2]):
         label = spell(harmony, transposition)
         if first_layers.setdefault((bar, offset, label), layer) == layer:
             labels.append(label)
