@@ -111,7 +111,7 @@ def _estimate(score: Score, request: Request) -> Part:
     labels = chords["chord"].to_list()
     tokens = [token for label in labels if (token := harte_to_token(label))]
     part = Part(labels, tokens, "".join(score.movement_titles[:1]))
-    return _profiled(part, lambda: profile_score(score, labels)) if request.profiles else part
+    return _profiled(part, lambda: profile_score(score)) if request.profiles else part
 
 
 def _profiled(part: Part, measure: Callable[[], Mapping[str, float]]) -> Part:

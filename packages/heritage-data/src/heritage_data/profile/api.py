@@ -5,7 +5,6 @@ from pathlib import Path
 
 from heritage_data.corpora.chord_files import holds_labels, read_chord_file
 from heritage_data.errors import HeritageDataError
-from heritage_data.estimator.api import estimate_score
 from heritage_data.profile.measure import TooShort, profile_score, profile_tokens
 from heritage_data.scores.read import read_score
 
@@ -25,7 +24,6 @@ def style_profile(path: str | os.PathLike[str]) -> dict[str, float]:
     try:
         if holds_labels(Path(path)):
             return profile_tokens(read_chord_file(path)[1])
-        score = read_score(path)
-        return profile_score(score, estimate_score(score)["chord"])
+        return profile_score(read_score(path))
     except TooShort as error:
         raise HeritageDataError(f"{path}: {error}") from error

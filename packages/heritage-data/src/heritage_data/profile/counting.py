@@ -37,11 +37,9 @@ DEGREES = (
 )
 
 
-def shares(
-    template: str, labels: Sequence[object], kinds: np.ndarray, weights: np.ndarray | None = None
-) -> Features:
+def shares(template: str, labels: Sequence[object], kinds: np.ndarray) -> Features:
     """How often each of `labels` occurs among `kinds`, which index them; 0 if there are none."""
-    counts = np.bincount(kinds.ravel().astype(int), weights, len(labels))
+    counts = np.bincount(kinds, minlength=len(labels))
     return named(template, labels, counts / (counts.sum() or 1))
 
 
@@ -59,6 +57,19 @@ def named(template: str, labels: Sequence[object], values: np.ndarray) -> Featur
 
 def share(flags: np.ndarray) -> float:
     return float(flags.mean()) if flags.size else 0.0
+
+
+def recurring(template: str, values: np.ndarray, lengths: Sequence[int]) -> Features:
+    """For each length, the share of runs of `values` that also begin within the 64 before."""
+    features = {}
+    for length in lengths:
+        runs = np.zeros(max(len(values) - length + 1, 0), np.int64)
+        for step in range(length):
+            runs = runs * 1_000_003 + values[step : step + len(runs)]  # a hash: it may overflow
+        order = np.argsort(runs, kind="stable")
+        again = (np.diff(runs[order]) == 0) & (np.diff(order) <= 64)
+        features[template.format(length)] = float(again.sum() / max(len(runs), 1))
+    return features
 
 
 def window_sums(values: np.ndarray, width: int) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from heritage_data.profile.counting import local_mean
+from heritage_data.scores.score import Score, notes_from_arrays
 
 # Two onsets are one if their gap is under these shares of the local pace and of both notes.
 _TOGETHER_OF_PACE = 0.35
@@ -18,6 +19,7 @@ _TOGETHER_OF_LENGTH = 0.45
 _PACE_ONSETS = 33
 # Legato playing overlaps the next onset a little, which is not harmony.
 _HELD_SHARE = 0.4
+_USUAL_QUARTERS = 0.5
 
 
 @dataclass(frozen=True)
@@ -33,35 +35,42 @@ class Events:
 
     @cached_property
     def bass(self) -> np.ndarray:
-        return lowest(self.sounding)
+        return _lowest(self.sounding)
 
     @cached_property
     def top(self) -> np.ndarray:
-        return highest(self.sounding)
+        return _highest(self.sounding)
 
     @cached_property
     def bass_moves(self) -> np.ndarray:
-        return self.bass == lowest(self.new)
+        return self.bass == _lowest(self.new)
 
     @cached_property
     def top_moves(self) -> np.ndarray:
-        return self.top == highest(self.new)
+        return self.top == _highest(self.new)
 
     @cached_property
     def classes(self) -> np.ndarray:
         """The sounding pitch classes, (onset, 12)."""
-        return self.sounding.reshape(len(self), -1, 12).any(axis=1)
+        return np.asarray(self.sounding.reshape(len(self), -1, 12).any(axis=1))
 
-    @cached_property
-    def new_classes(self) -> np.ndarray:
-        return self.new.reshape(len(self), -1, 12).any(axis=1)
+    def as_score(self) -> Score:
+        """The same music at a standard pace and pitch, for the chord estimator.
+
+        Given the notes as written, it would hear more chords where the note values are longer.
+        """
+        gap = np.diff(self.time)
+        beats = np.append(gap / np.median(gap), 4) * _USUAL_QUARTERS
+        edges = np.append(0, np.cumsum(np.maximum(beats.round(3), 0.001)))
+        pitch, change = np.nonzero(np.diff(self.sounding.T, prepend=False, append=False))
+        return Score(notes_from_arrays(edges[change[::2]], edges[change[1::2]], pitch[::2]))
 
 
-def lowest(roll: np.ndarray) -> np.ndarray:
+def _lowest(roll: np.ndarray) -> np.ndarray:
     return roll.argmax(axis=1)
 
 
-def highest(roll: np.ndarray) -> np.ndarray:
+def _highest(roll: np.ndarray) -> np.ndarray:
     return roll.shape[1] - 1 - roll[:, ::-1].argmax(axis=1)
 
 

@@ -9,6 +9,7 @@ from heritage_data.profile.counting import (
     INTERVALS,
     Features,
     named,
+    recurring,
     shares,
     window_sums,
 )
@@ -16,7 +17,7 @@ from heritage_data.profile.events import Events
 from heritage_data.profile.pitch_classes import colours, keys, pitch_set
 
 _BITS = 1 << np.arange(12)
-_SONORITIES = {
+_SONORITIES: dict[tuple[int, ...], str] = {
     (0,): "a single note or octaves",
     **{(0, step): f"a bare {INTERVALS[step]} or its inversion" for step in range(1, 6)},
     (0, 6): "a bare tritone",
@@ -75,6 +76,7 @@ _POSITIONS = {
     "dominant seventh in second inversion": (0, 3, 5, 9),
     "dominant seventh in third inversion": (0, 2, 6, 9),
 }
+_SCALE_ONSETS = 8
 _KEY_ONSETS = 32
 
 
@@ -105,47 +107,32 @@ def _sonorities(events: Events) -> Features:
     classes = events.classes
     features = shares("sonority of {}", labels, kind[classes @ _BITS])
     del features["sonority of the type "]
+    features |= recurring("series of {} sonorities that recurs", classes @ _BITS, (2, 4, 8))
     above = np.take_along_axis(classes, (events.bass[:, None] + np.arange(12)) % 12, axis=1)
     features |= named("{} above the bass", INTERVALS[1:], above[:, 1:].mean(axis=0))
     positions = np.array([pitch_set(*tones) @ _BITS for tones in _POSITIONS.values()])
     features |= named("{}", list(_POSITIONS), ((above @ _BITS)[:, None] == positions).mean(axis=0))
-    outer = (events.top - events.bass)[events.top > events.bass] % 12
-    features |= shares("{} between the outer voices", ("octave", *INTERVALS[1:]), outer)
-    for what, roll in (("sounding", classes), ("struck", events.new_classes)):
-        pairs = np.array([(roll & np.roll(roll, step, axis=1)).sum() for step in range(1, 7)])
-        template = f"{{}}s among the intervals {what} together"
-        features |= named(template, INTERVALS[1:7], pairs / max(pairs.sum(), 1))
-    entering = np.minimum((classes[1:] & ~classes[:-1]).sum(axis=1), 3)
-    amounts = ("no new pitch class", "one new pitch class", "two new pitch classes")
-    return features | shares(
-        "onset with {}", (*amounts, "three or more new pitch classes"), entering
-    )
+    pairs = np.array([(classes & np.roll(classes, step, axis=1)).sum() for step in range(1, 7)])
+    template = "{}s or their inversions sounding together"
+    return features | named(template, INTERVALS[1:7], pairs / max(pairs.sum(), 1))
 
 
 def _stretches(events: Events) -> Features:
-    inside = _sets()[2]
     features = colours(events.classes, "of single sonorities")
-    for width in (2, 4, 8, 16, 32, 128):
-        counts = window_sums(events.classes, width)
-        features |= colours(counts, f"over {width} onsets")
-        if width in (4, 16):
-            present = counts > 0
-            fits = inside[present @ _BITS].mean(axis=0)
-            features |= named(f"{width} onsets within one {{}} scale", list(_SCALES), fits)
-            sizes = ("up to 3", "4", "5", "6", "7", "8", "9", "10 or more")
-            size = np.clip(present.sum(axis=1), 3, 10) - 3
-            features |= shares(f"{{}} pitch classes in {width} onsets", sizes, size)
-    return features | colours(events.classes.sum(axis=0, keepdims=True), "of the whole piece")
+    for width in (4, 16, 128):
+        features |= colours(window_sums(events.classes, width), f"over {width} onsets")
+    inside = _sets()[2][(window_sums(events.classes, _SCALE_ONSETS) > 0) @ _BITS]
+    template = f"{_SCALE_ONSETS} onsets within one {{}} scale"
+    return features | named(template, list(_SCALES), inside.mean(axis=0))
 
 
 def _tonality(events: Events) -> Features:
     counts = window_sums(events.classes, _KEY_ONSETS)
     centre = np.clip(np.arange(len(events)) - _KEY_ONSETS // 2, 0, len(counts) - 1)
     key = keys(counts)[centre]
-    onset, tone = np.nonzero(events.new_classes)
-    features = shares("note on the {} of the local key", DEGREES, (tone - key[onset]) % 12)
+    onset, tone = np.nonzero(events.new)
+    features = shares("any voice on the {} of the local key", DEGREES, (tone - key[onset]) % 12)
     features |= shares("bass on the {} of the local key", DEGREES, (events.bass - key) % 12)
-    features |= shares("top voice on the {} of the local key", DEGREES, (events.top - key) % 12)
     signature = (key + 3 * (key >= 12)) * 7 % 12
     fifths = (signature - np.bincount(signature).argmax() + 6) % 12 - 6
     distances = ("the main", "a neighbouring", "a more distant", "a remote")

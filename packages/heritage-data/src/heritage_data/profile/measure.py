@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from heritage_data.errors import HeritageDataError
+from heritage_data.estimator.api import estimate_score
 from heritage_data.notation.tokens import harte_to_token
 from heritage_data.profile.counting import Features
 from heritage_data.profile.events import find_events
@@ -23,9 +24,9 @@ class TooShort(HeritageDataError):
     """Why a piece has no profile. The caller names the piece."""
 
 
-def profile_score(score: Score, chords: Iterable[str]) -> Features:
-    """Every feature of a score, given the Harte labels that were estimated for it."""
-    return _scaled(score_shares(score, chords))
+def profile_score(score: Score) -> Features:
+    """Every feature of a score, on the fixed scale."""
+    return _scaled(score_shares(score))
 
 
 def profile_tokens(tokens: Iterable[str]) -> Features:
@@ -38,7 +39,7 @@ def profile_tokens(tokens: Iterable[str]) -> Features:
     return _scaled(_in_facet("harmony", progressions(chords)))
 
 
-def score_shares(score: Score, chords: Iterable[str]) -> Features:
+def score_shares(score: Score) -> Features:
     """All that is measured, before the scale is applied. Each value lies between 0 and 1."""
     events = find_events(score.notes)
     if len(events) < MIN_ONSETS:
@@ -46,8 +47,8 @@ def score_shares(score: Score, chords: Iterable[str]) -> Features:
             f"Its pitches change fewer than {MIN_ONSETS - 1} times, so there is nothing to "
             "profile. Give the whole piece."
         )
-    plain = plain_chords(filter(None, map(harte_to_token, chords)))
-    features = _in_facet("harmony", progressions(plain)) if len(plain) else {}
+    tokens = map(harte_to_token, estimate_score(events.as_score())["chord"])
+    features = _in_facet("harmony", progressions(plain_chords(filter(None, tokens))))
     for facet in (harmony, melody, rhythm, texture):
         features |= _in_facet(facet.__name__, facet(events))
     return features

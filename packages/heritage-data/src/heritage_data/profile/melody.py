@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from heritage_data.profile.counting import INTERVALS, Features, named, pair_shares, share, shares
+from heritage_data.profile.counting import (
+    INTERVALS,
+    Features,
+    named,
+    pair_shares,
+    recurring,
+    share,
+    shares,
+)
 from heritage_data.profile.events import Events
 
 _SIZES = (*(f"a {name}" for name in INTERVALS[1:]), "an octave", "more than an octave")
@@ -13,7 +21,8 @@ _MOVES = [
 
 
 def melody(events: Events) -> Features:
-    features = _line("top voice", events.top[events.top_moves])
+    top = events.top[events.top_moves]
+    features = _line("top voice", top) | _turns(top)
     features |= _line("bass", events.bass[events.bass_moves])
     # Voices are unknown, so every note is compared with the notes just before it.
     onset, pitch = np.nonzero(events.new[1:])
@@ -28,6 +37,13 @@ def melody(events: Events) -> Features:
     return features | named("pitch that returns after {} onsets", lags, np.array(again))
 
 
+def _turns(pitches: np.ndarray) -> Features:
+    steps = np.diff(pitches)
+    turns = np.flatnonzero(np.diff(steps[steps != 0] > 0))
+    runs = ("one move", "two moves", "three moves", "four or five moves", "six or more moves")
+    return shares("top voice turning after {}", runs, np.digitize(np.diff(turns), (2, 3, 4, 6)))
+
+
 def _line(voice: str, pitches: np.ndarray) -> Features:
     steps = np.diff(pitches)
     steps = steps[steps != 0]
@@ -36,8 +52,4 @@ def _line(voice: str, pitches: np.ndarray) -> Features:
     move = np.digitize(size, (2, 3, 5)) + 4 * rises
     features |= pair_shares(f"{voice} moving a {{}}, then a {{}}", _MOVES, move[:-1], move[1:])
     features[f"{voice} returning to the note before"] = share(steps[1:] == -steps[:-1])
-    turns = np.flatnonzero(rises[1:] != rises[:-1])
-    runs = ("one move", "two moves", "three moves", "four or five moves", "six or more moves")
-    run = np.digitize(np.diff(turns), (2, 3, 4, 6))
-    features |= shares(f"{voice} turning after {{}}", runs, run)
-    return features
+    return features | recurring(f"{voice} repeating a figure of {{}} moves", steps, (2, 4, 8))

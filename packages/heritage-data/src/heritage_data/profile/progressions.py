@@ -8,7 +8,7 @@ import numpy as np
 
 from heritage_data.notation.chord import quality_distance
 from heritage_data.notation.tokens import ESTIMATOR_QUALITIES, QUALITIES, parse_token
-from heritage_data.profile.counting import DEGREES, Features, share, shares, window_sums
+from heritage_data.profile.counting import DEGREES, Features, named, share, shares, window_sums
 from heritage_data.profile.pitch_classes import colours, keys, pitch_set, transpositions
 
 # In the order of ESTIMATOR_QUALITIES, each with the family under which its progressions count.
@@ -23,11 +23,12 @@ _QUALITIES = {
     "diminished seventh": 3,
     "augmented triad": 3,
 }
-_FAMILIES = ("major chord", "minor chord", "dominant seventh", "diminished or augmented chord")
+_FAMILIES = ("major chord", "minor chord", "dominant seventh")
+_UNSTABLE = len(_FAMILIES)
 _FAMILY = np.array(list(_QUALITIES.values()))
 _TONES = np.array([transpositions(pitch_set(*QUALITIES[name])) for name in ESTIMATOR_QUALITIES])
 _MOTIONS = (
-    "staying",
+    "changing on the same root",
     "rising a semitone",
     "rising a whole tone",
     "rising a minor third",
@@ -41,9 +42,9 @@ _MOTIONS = (
     "falling a semitone",
 )
 _PROGRESSIONS = [
-    f"{first} {motion} {'to' if step else 'on its root as'} a {second}"
+    f"{first} {motion} to a {second}"
     for first in _FAMILIES
-    for step, motion in enumerate(_MOTIONS)
+    for motion in _MOTIONS
     for second in _FAMILIES
 ]
 
@@ -69,9 +70,12 @@ def progressions(chords: np.ndarray) -> Features:
     root, quality = (chords[:, 0] - chords[0, 0]) % 12, chords[:, 1]
     family, motion, tones = _FAMILY[quality], np.diff(root) % 12, _TONES[quality, root]
     features = shares("{}s among the chords", list(_QUALITIES), quality)
-    features |= shares("root {}", _MOTIONS, motion)
-    features |= shares("{}", _PROGRESSIONS, (family[:-1] * 12 + motion) * 4 + family[1:])
-    features |= shares("root {} over two changes", _MOTIONS, (root[2:] - root[:-2]) % 12)
+    features |= shares("any chord {}", _MOTIONS, motion)
+    pairs = np.zeros((_UNSTABLE + 1, 12, _UNSTABLE + 1))
+    np.add.at(pairs, (family[:-1], motion, family[1:]), 1 / max(len(motion), 1))
+    features |= named("{}", _PROGRESSIONS, pairs[:_UNSTABLE, :, :_UNSTABLE].ravel())
+    features |= named("diminished or augmented chord {}", _MOTIONS, pairs[_UNSTABLE].sum(axis=1))
+    del features["dominant seventh changing on the same root to a dominant seventh"]
     common = (tones[1:] & tones[:-1]).sum(axis=1)
     kept = ("no note", "one note", "two notes", "three notes")
     features |= shares("chord change that keeps {}", kept, np.minimum(common, 3))
@@ -80,6 +84,6 @@ def progressions(chords: np.ndarray) -> Features:
     chord = root * len(_QUALITIES) + quality
     for lag in (2, 3, 4):
         features[f"chord that returns after {lag} changes"] = share(chord[lag:] == chord[:-lag])
-    for width in (2, 4, 8, 32):
+    for width in (4, 32):
         features |= colours(window_sums(tones, width), f"over {width} chords")
     return features

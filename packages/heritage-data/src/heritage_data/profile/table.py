@@ -13,7 +13,7 @@ from heritage_data.pieces import FORMAT_VERSION, scan_pieces
 from heritage_data.profile.scale import FEATURES, PROFILE_VERSION
 
 # Stored values are multiples of this, so that each takes under a byte.
-STEP = 1 / 32
+STEP = 1 / 16
 
 
 def write_profiles(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from heritage_data.profile.counting import INTERVALS, Features, pair_shares, share, shares
+from heritage_data.profile.counting import INTERVALS, Features, share, shares
 from heritage_data.profile.events import Events
 
-_COUNTS = ("one note", *(f"{n} notes" for n in ("two", "three", "four", "five", "six", "more")))
+_COUNTS = ("no note", "one note", *(f"{n} notes" for n in ("two", "three", "four", "five", "six")))
 _GAPS = (
     *(f"a {name}" for name in INTERVALS[1:]),
     "an octave",
@@ -14,8 +14,12 @@ _GAPS = (
     "more than two octaves",
 )
 _GAP_EDGES = (*range(2, 14), 17, 25)
-_MOVERS = ("inner voices", "top voice", "bass", "both outer voices")
-_ATTACKS = ("one note", "two notes", "a chord")
+_MOVERS = (
+    "inner voices alone",
+    "top voice over a held bass",
+    "bass under a held top voice",
+    "two outer voices at once",
+)
 
 
 def texture(events: Events) -> Features:
@@ -24,28 +28,30 @@ def texture(events: Events) -> Features:
 
 def _density(events: Events) -> Features:
     voices, struck = events.sounding.sum(axis=1), events.new.sum(axis=1)
-    features = shares("{} sounding", _COUNTS, np.minimum(voices, 7) - 1)
-    features |= shares("{} entering together", _COUNTS, np.minimum(struck, 7) - 1)
-    features |= shares(
-        "{} held over", ("no note", *_COUNTS[:3], "more notes"), np.minimum(voices - struck, 4)
-    )
-    doubled = np.minimum(voices - events.classes.sum(axis=1), 3)
-    features |= shares("{} doubled at the octave", ("no note", *_COUNTS[:2], "more notes"), doubled)
-    attack = np.minimum(struck, 3) - 1
-    return features | pair_shares("{} entering, then {}", _ATTACKS, attack[:-1], attack[1:])
+    features = _how_many("{} sounding", voices, 1, 6)
+    features |= _how_many("{} entering together", struck, 1, 6)
+    features |= _how_many("{} held over", voices - struck, 0, 3)
+    doubled = voices - events.classes.sum(axis=1)
+    return features | _how_many("{} doubled at the octave", doubled, 0, 2)
+
+
+def _how_many(template: str, counts: np.ndarray, least: int, most: int) -> Features:
+    labels = (*_COUNTS[least : most + 1], f"more than {_COUNTS[most]}")
+    return shares(template, labels, np.minimum(counts, most + 1) - least)
+
+
+def _gaps(roll: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The size of each gap between neighbouring notes, from the bass up, and its onset."""
+    onset, pitch = np.nonzero(roll)
+    within = np.diff(onset) == 0
+    return np.digitize(np.diff(pitch)[within], _GAP_EDGES), onset[1:][within]
 
 
 def _spacing(events: Events) -> Features:
-    features = {}
-    for what, roll in (("sounding", events.sounding), ("entering", events.new)):
-        onset, pitch = np.nonzero(roll)
-        within = np.diff(onset) == 0
-        gap = np.digitize(np.diff(pitch), _GAP_EDGES)
-        features |= shares(f"neighbouring {what} notes {{}} apart", _GAPS, gap[within])
-        if what == "sounding":
-            first, last = np.append(True, ~within[:-1]), np.append(~within[1:], True)
-            features |= shares("lowest two notes {} apart", _GAPS, gap[within & first])
-            features |= shares("highest two notes {} apart", _GAPS, gap[within & last])
+    features = shares("notes entering together {} apart", _GAPS, _gaps(events.new)[0])
+    gap, onset = _gaps(events.sounding)
+    features |= shares("lowest two notes {} apart", _GAPS, gap[np.diff(onset, prepend=-1) != 0])
+    features |= shares("highest two notes {} apart", _GAPS, gap[np.diff(onset, append=-1) != 0])
     spans = [f"{n} to {n + 5} semitones" for n in range(0, 54, 6)] + ["54 semitones or more"]
     span = np.minimum((events.top - events.bass) // 6, 9)
     return features | shares("sonority spanning {}", spans, span)
@@ -71,18 +77,20 @@ def _register(events: Events) -> Features:
 
 def _motion(events: Events) -> Features:
     mover = events.top_moves + 2 * events.bass_moves
-    features = pair_shares("{} moving, then {}", _MOVERS, mover[:-1], mover[1:])
+    features = shares("movement in the {}", _MOVERS, mover)
     top, bass = np.diff(events.top), np.diff(events.bass)
     full = (events.top > events.bass)[1:] & (events.top > events.bass)[:-1]
     top, bass = top[full], bass[full]
-    kinds = ("strictly parallel", "similar", "contrary", "oblique", "no")
+    kinds = [
+        f"in {kind} motion" for kind in ("strictly parallel", "similar", "contrary", "oblique")
+    ]
     kind = np.select(
         [(top == bass) & (top != 0), top * bass > 0, top * bass < 0, top != bass], range(4), 4
     )
-    features |= shares("outer voices in {} motion", kinds, kind)
+    features |= shares("outer voices {}", (*kinds, "both staying"), kind)
     # Pairs of notes that enter together, and are followed by the same interval.
     sizes = {"thirds": (3, 4), "fourths": (5,), "fifths": (7,), "sixths": (8, 9), "octaves": (12,)}
     for name, steps in sizes.items():
         pair = np.any([(events.new[:, n:] & events.new[:, :-n]).any(axis=1) for n in steps], axis=0)
-        features[f"successive {name}"] = share(pair[1:] & pair[:-1])
+        features[f"successive onsets in {name}"] = share(pair[1:] & pair[:-1])
     return features
