@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from heritage_data.notation.tokens import harte_to_token, token_pitch_classes
     from heritage_data.pieces import read_pieces
     from heritage_data.profile.api import style_profile
+    from heritage_data.profile.progressions import main_key
     from heritage_data.profile.table import read_profiles
     from heritage_data.sources.registry import source_credits
 
@@ -22,6 +23,7 @@ __version__ = "0.2.0"
 _MODULES = {
     "estimate_chords": "estimator.api",
     "harte_to_token": "notation.tokens",
+    "main_key": "profile.progressions",
     "parse_year": "dating.years",
     "read_chord_file": "corpora.chord_files",
     "read_pieces": "pieces",
@@ -37,6 +39,7 @@ __all__ = [
     "HeritageDataWarning",
     "estimate_chords",
     "harte_to_token",
+    "main_key",
     "parse_year",
     "read_chord_file",
     "read_pieces",

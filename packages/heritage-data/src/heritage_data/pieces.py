@@ -65,13 +65,15 @@ def write_piece_batches(batches: Iterable[pl.DataFrame], path: str | os.PathLike
     return write_batches(map(checked, batches), path)
 
 
-def write_batches(batches: Iterable[pl.DataFrame], path: str | os.PathLike[str]) -> int:
+def write_batches(
+    batches: Iterable[pl.DataFrame], path: str | os.PathLike[str], **metadata: str
+) -> int:
     """Write one or more frames of one schema as a versioned Parquet file, a frame at a time."""
     import pyarrow.parquet as pq  # here, so that readers of the table do not pay for the import
 
     parts = (batch.to_arrow(compat_level=pl.CompatLevel.oldest()) for batch in batches)
     first = next(parts)
-    schema = first.schema.with_metadata({"format_version": str(FORMAT_VERSION)})
+    schema = first.schema.with_metadata({"format_version": str(FORMAT_VERSION), **metadata})
     rows = first.num_rows
     with atomic_path(path) as scratch, pq.ParquetWriter(scratch, schema, compression="zstd") as out:
         out.write_table(first)

@@ -1,5 +1,6 @@
 """`heritage-data profile`: the style profiles that a table of chords allows."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
@@ -21,12 +22,12 @@ def command(pieces: Path, out: Path, problems: Path | None) -> None:
     Features that need notes are left empty. For scores, use `collect --profiles`.
     """
     import polars as pl
-    from tqdm import tqdm
 
     from heritage_data.errors import HeritageDataError
     from heritage_data.pieces import read_pieces
     from heritage_data.profile.measure import TooShort, profile_tokens
     from heritage_data.profile.table import write_profiles
+    from heritage_data.progress import progress
     from heritage_data.tables import write_table
 
     problems = problems or out.with_suffix(".problems.csv")
@@ -35,17 +36,18 @@ def command(pieces: Path, out: Path, problems: Path | None) -> None:
     if len({path.resolve() for path in (pieces, out, problems)}) < 3:
         raise HeritageDataError("PIECES, --out and --problems must be three different files.")
     table = read_pieces(pieces, ["piece_id", "chords"]).cast(pl.String, strict=False)
-    profiles, failures = {}, []
-    rows = tqdm(table.iter_rows(), "Profiling", len(table), unit="piece", disable=None)
-    for piece_id, chords in rows:
-        try:
-            profiles[piece_id] = profile_tokens((chords or "").split())
-        except TooShort as error:
-            failures.append((piece_id, str(error)))
-    write_table(
-        pl.DataFrame(failures, {"piece_id": pl.String, "reason": pl.String}, orient="row"), problems
-    )
-    write_profiles(profiles, out)
-    click.echo(f"Wrote the profiles of {len(profiles):,} pieces to {out}.")
+    failures = []
+
+    def profiles() -> Iterator[tuple[str, dict[str, float]]]:
+        for piece_id, chords in progress(table.iter_rows(), len(table), "Profiling", "piece"):
+            try:
+                yield piece_id, profile_tokens((chords or "").split())
+            except TooShort as error:
+                failures.append((piece_id, str(error)))
+
+    written = write_profiles(profiles(), out)
+    schema = {"piece_id": pl.String, "reason": pl.String}
+    write_table(pl.DataFrame(failures, schema, orient="row"), problems)
+    click.echo(f"Wrote the profiles of {written:,} pieces to {out}.")
     if failures:
         click.echo(f"{len(failures):,} could not be profiled; {problems} says why.")

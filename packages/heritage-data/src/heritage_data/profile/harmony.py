@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from heritage_data.estimator.chords import ROOTS
 from heritage_data.profile.counting import (
     DEGREES,
     INTERVALS,
@@ -55,7 +56,6 @@ _SONORITIES: dict[tuple[int, ...], str] = {
     (0, 2, 4, 7, 9): "a pentatonic chord",
     (0, 2, 4, 6, 8): "a five-note whole-tone chord",
 }
-_NOTES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _SCALES = {
     "pentatonic": (0, 2, 4, 7, 9),
     "diatonic": (0, 2, 4, 5, 7, 9, 11),
@@ -89,7 +89,7 @@ def _sets() -> tuple[np.ndarray, list[str], np.ndarray]:
     known = {prime[_BITS[list(tones)].sum()]: name for tones, name in _SONORITIES.items()}
     names = {}
     for form in np.unique(prime).tolist():
-        notes = [note for step, note in enumerate(_NOTES) if form >> step & 1]
+        notes = [note for step, note in enumerate(ROOTS) if form >> step & 1]
         other = {5: "another set of five notes", 6: "six notes"}.get(len(notes), "over six notes")
         names[form] = known.get(form, f"the type {'-'.join(notes)}" if len(notes) < 5 else other)
     labels, kind = np.unique([names[form] for form in prime.tolist()], return_inverse=True)

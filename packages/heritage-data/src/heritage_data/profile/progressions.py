@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from heritage_data.estimator.chords import ROOTS
 from heritage_data.notation.chord import quality_distance
 from heritage_data.notation.tokens import ESTIMATOR_QUALITIES, QUALITIES, parse_token
 from heritage_data.profile.counting import DEGREES, Features, named, share, shares, window_sums
@@ -63,6 +64,20 @@ def _plain(token: str) -> tuple[int, int] | None:
     tones = QUALITIES[chord.quality]
     distances = [quality_distance(tones, QUALITIES[name]) for name in ESTIMATOR_QUALITIES]
     return chord.root, distances.index(min(distances))
+
+
+def main_key(chords: str) -> str | None:
+    """The key that best fits a piece's ChordBERT tokens, or None if there is no chord among them.
+
+    >>> main_key("Fsmin Bmin Cs7 Fsmin")
+    'F# minor'
+    """
+    plain = plain_chords(chords.split())
+    if not len(plain):
+        return None
+    first = plain[0, 0]
+    key = int(keys(_TONES[plain[:, 1], (plain[:, 0] - first) % 12].sum(axis=0)))
+    return f"{ROOTS[(key + first) % 12]} {'minor' if key >= 12 else 'major'}"
 
 
 def progressions(chords: np.ndarray) -> Features:

@@ -1,33 +1,48 @@
 """The table of profiles: piece_id, then a column a feature."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from heritage_data.atomic import atomic_path
 from heritage_data.errors import HeritageDataError
-from heritage_data.pieces import FORMAT_VERSION, scan_pieces
+from heritage_data.pieces import scan_pieces, write_batches
 from heritage_data.profile.scale import FEATURES, PROFILE_VERSION
 
 # Stored values are multiples of this, so that each takes under a byte.
 STEP = 1 / 16
+_BATCH = 20_000
+
+_Profile = Mapping[str, float]
 
 
 def write_profiles(
-    profiles: Mapping[str, Mapping[str, float]], path: str | os.PathLike[str]
-) -> None:
-    """Write the profile of each piece_id to Parquet, whole or not at all. NaN becomes null."""
-    values = np.empty((len(profiles), len(FEATURES)), np.float32)
-    for row, profile in zip(values, profiles.values(), strict=True):
-        row[:] = [profile[name] for name in FEATURES]
-    table = pl.DataFrame(np.round(values / STEP) * STEP, FEATURES, orient="row", nan_to_null=True)
-    table.insert_column(0, pl.Series("piece_id", list(profiles), pl.String))
-    versions = {"format_version": str(FORMAT_VERSION), "profile_version": str(PROFILE_VERSION)}
-    with atomic_path(path) as scratch:
-        table.write_parquet(scratch, statistics=False, metadata=versions)
+    profiles: Mapping[str, _Profile] | Iterable[tuple[str, _Profile]], path: str | os.PathLike[str]
+) -> int:
+    """Write each piece_id's profile to Parquet, whole or not at all, and count them.
+
+    NaN becomes null. Pairs are taken as they come, so a large corpus need not fit in memory.
+    """
+    pairs = iter(profiles.items() if isinstance(profiles, Mapping) else profiles)
+    return write_batches(_batches(pairs), path, profile_version=str(PROFILE_VERSION))
+
+
+def _batches(pairs: Iterator[tuple[str, _Profile]]) -> Iterator[pl.DataFrame]:
+    in_order = itemgetter(*FEATURES)
+    while True:
+        ids: list[str] = []
+        values = np.empty((_BATCH, len(FEATURES)), np.float32)
+        for row, (piece_id, profile) in zip(values, pairs, strict=False):
+            ids.append(piece_id)
+            row[:] = in_order(profile)
+        rounded = np.round(values[: len(ids)] / STEP) * STEP
+        table = pl.DataFrame(dict(zip(FEATURES, rounded.T, strict=True)), nan_to_null=True)
+        yield table.insert_column(0, pl.Series("piece_id", ids, pl.String))
+        if len(ids) < _BATCH:
+            return
 
 
 def read_profiles(path: str | os.PathLike[str]) -> pl.DataFrame:
