@@ -1,1 +1,1 @@
-"""Puts the outputs of the four packages on one page: `python -m report`."""
+"""Words and lays out what the steps wrote, as one page with its figures and tables."""

@@ -1,4 +1,4 @@
-"""Explains each leading component by the pieces and chords at its two ends."""
+"""Explains each leading component by the pieces, and the features or chords, at its two ends."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ import polars as pl
 from coevolve.report.study import Study
 from coevolve.report.words import dimension_name
 
-_LEADING, _PIECES, _CHORDS = 5, 4, 6
+_LEADING, _PIECES, _TRAITS = 5, 4, 6
 _NOTES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
 # As a musician writes them: in the tokens, `dim7` is the half-diminished chord.
 _QUALITIES = {"min": "m", "min7": "m7", "dim": "°", "dim7": "ø7", "dimb7": "°7", "aug": "+"}
@@ -17,7 +17,7 @@ _QUALITIES = {"min": "m", "min7": "m7", "dim": "°", "dim7": "ø7", "dimb7": "°
 @dataclass(frozen=True)
 class End:
     pieces: list[dict[str, object]]
-    chords: list[str]
+    traits: list[str]
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,17 @@ class Component:
 
 def explain_components(study: Study) -> list[Component]:
     pieces = study.in_window
-    names, shares = _chord_shares(study)
+    names, traits = _features(study) if study.uses_profiles else _chord_shares(study)
+    spread = traits.std(axis=0)
     components = []
     for column, share in study.dimensions.head(_LEADING).select("dimension", "weight").rows():
         scores = pieces[column].to_numpy()
-        # Proportional to the correlation of each chord's share with the score.
-        leaning = (scores - scores.mean()) @ shares
+        # Proportional to the correlation of each trait with the score.
+        leaning = (scores - scores.mean()) @ traits / np.where(spread > 0, spread, np.inf)
         ends = []
         for sign in (-1, 1):
             extreme = pieces.sort(sign * pl.col(column), descending=True, maintain_order=True)
-            order = np.argsort(-sign * leaning, kind="stable")[:_CHORDS]
+            order = np.argsort(-sign * leaning, kind="stable")[:_TRAITS]
             ends.append(
                 End(
                     extreme.unique("work_id", keep="first", maintain_order=True)
@@ -53,8 +54,16 @@ def explain_components(study: Study) -> list[Component]:
     return components
 
 
+def _features(study: Study) -> tuple[list[str], np.ndarray]:
+    profiles = study.build.table("profiles.parquet")
+    rows = study.in_window.select("piece_id").join(profiles, "piece_id", maintain_order="left")
+    return rows.columns[1:], rows.drop("piece_id").to_numpy()
+
+
 def _chord_shares(study: Study) -> tuple[list[str], np.ndarray]:
-    """Chord names, and each chord's standardised share of each piece in the window."""
+    """Chord names, and each chord's share of each piece in the window."""
+    if not study.build.has("sequences/chord_table.csv"):
+        return [], np.zeros((len(study.in_window), 0))
     table = study.build.table("sequences/chord_table.csv").with_row_index("chord")
     uses = (
         study.in_window.select("piece_id")
@@ -68,10 +77,8 @@ def _chord_shares(study: Study) -> tuple[list[str], np.ndarray]:
     )
     counts = np.zeros((len(study.in_window), len(table)))
     counts[uses["piece"].to_numpy(), uses["chord"].to_numpy()] = uses["len"].to_numpy()
-    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-    spread = shares.std(axis=0)
     names = [_spell(*row) for row in table.select("root", "quality", "bass").rows()]
-    return names, (shares - shares.mean(axis=0)) / np.where(spread > 0, spread, 1)
+    return names, counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
 
 def _spell(root: int, quality: str | None, bass: int) -> str:

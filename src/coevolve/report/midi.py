@@ -103,11 +103,8 @@ class Midi:
             states = design.results.within("vectors")
             varied = states.table("dimensions.csv").filter(pl.col("weight") > 1e-12)["dimension"]
             shown = varied.head(12).to_list()
-            yield trajectories(states, shown, palette).finish(
-                f"midi-{design.name}-trajectories",
-                f"{design.title}: the states on {listed(shown)}. Bands are one standard deviation "
-                "of the filter, hollow points rest on no new piece, and shaded years are held out.",
-            )
+            caption = f"{design.title}: the states on {listed(shown)}."
+            yield trajectories(f"midi-{design.name}-trajectories", caption, states, shown, palette)
             fits = [design.matrix("vectors", self.label), design.matrix("chords", "chords")]
             yield heat_maps(f"midi-{design.name}-matrices", fits)
 

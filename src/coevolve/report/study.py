@@ -1,6 +1,7 @@
 """Reads what the pipeline wrote."""
 
 import json
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,21 +10,18 @@ from typing import Any
 import click
 import polars as pl
 
-from coevolve.settings import Settings
-from coevolve.workspace import Workspace
+from coevolve.settings import Settings, as_list
+from coevolve.workspace import LEFT_OUT, Workspace
 
 # Read as text even where every value looks like a number: a group may be called 1848.
-_TEXT: tuple[str, ...] = (
-    "agent",
-    "target",
-    "source",
-    "dimension",
-    "name",
-    "composer",
-    "title",
-    "horizon",
-)
-_TEXT += ("piece_id", "file", "quality", "replicate", "largest_change_replicate")
+_TEXT = {
+    *("agent", "group", "country", "target", "source", "composer", "title", "piece_id", "file"),
+    *("dimension", "feature", "name", "horizon", "quality", "kind", "reference", "pupils"),
+    *("held_fixed", "score", "left_out", "reason", "message"),
+    *("replicate", "largest_change_replicate"),
+}
+_EMBEDDING, _PROFILE = "the embedding", "the style profile"
+_VECTORS = {"build/embeddings.parquet": _EMBEDDING, "build/profiles.parquet": _PROFILE}
 # The packages put an apostrophe before text that a spreadsheet would run as a formula.
 FORMULA = r"'*[=+\-@\t\r]"
 
@@ -34,21 +32,33 @@ class Analysis:
 
     folder: Path
 
+    @property
+    def left_out(self) -> str:
+        """Why this folder has no results, if it has none."""
+        return self.path(LEFT_OUT).read_text(encoding="utf-8").strip() if self.has(LEFT_OUT) else ""
+
+    def has(self, name: str) -> bool:
+        return (self.folder / name).is_file()
+
     def path(self, name: str) -> Path:
         path = self.folder / name
         if not path.is_file():
-            raise click.ClickException(f"{path} is missing. Run `dvc repro` to make it.")
+            raise click.ClickException(f"{path} is missing. Run the study's earlier steps again.")
         return path
 
     def table(self, name: str) -> pl.DataFrame:
         path = self.path(name)
         if path.suffix == ".parquet":
-            return pl.read_parquet(path)
-        text = pl.read_csv(path, infer_schema=False)
-        frame = pl.DataFrame([_typed(column) for column in text])
-        return frame.rename(
-            dict(zip(frame.columns, _unguard(pl.Series(frame.columns)), strict=True))
-        )
+            return pl.read_parquet(path, glob=False)
+        content = path.read_bytes()
+        text = dict.fromkeys(_TEXT, pl.String)
+        frame = pl.read_csv(content, infer_schema_length=None, schema_overrides=text)
+        if empty := [c.name for c in frame if c.name not in _TEXT and c.null_count() == len(c)]:
+            frame = frame.cast(dict.fromkeys(empty, pl.Float64))
+        if b"'" not in content:
+            return frame
+        frame = frame.with_columns(pl.col(pl.String).str.replace(f"^'({FORMULA})", "${1}"))
+        return frame.rename(lambda name: re.sub(f"^'({FORMULA})", r"\1", name))
 
     def summary(self, name: str) -> dict[str, Any]:
         document: dict[str, Any] = json.loads(self.path(name).read_text(encoding="utf-8"))
@@ -58,25 +68,8 @@ class Analysis:
         return Analysis(self.folder / name)
 
 
-def _unguard(column: pl.Series) -> pl.Series:
-    return column.str.replace(f"^'({FORMULA})", "${1}")
-
-
-def _typed(column: pl.Series) -> pl.Series:
-    if column.name not in _TEXT:
-        filled = column.drop_nulls()
-        if filled.is_empty():
-            return column.cast(pl.Float64)
-        if filled.is_in(["true", "false"]).all():
-            return column == "true"
-        for dtype in (pl.Int64, pl.Float64):
-            if not filled.cast(dtype, strict=False).has_nulls():
-                return column.cast(dtype)
-    return _unguard(column)
-
-
 class Study:
-    """One run of the steps."""
+    """One run of the steps. Where `results.left_out`, it has no projection nor what follows."""
 
     def __init__(self, workspace: Workspace, settings: Settings) -> None:
         self.workspace = workspace
@@ -84,16 +77,54 @@ class Study:
         self.results = Analysis(workspace.results)
         self.params_text = (workspace / "params.yaml").read_text(encoding="utf-8")
         self.params = settings.tree
-        self.projection = self.results.summary("projection.json")
-        self.window: dict[str, int] = self.projection["window"]
-        self.agents: list[str] = [group["agent"] for group in self.projection["groups"]]
-        self.edges = self.results.table("edges.csv")
-        self.coverage = self.results.table("coverage.csv")
-        self.dimensions = self.results.table("dimensions.csv")
+        roles = self.params["roles"]
+        self.among_others = roles["reference"] not in ("", roles["target"])
+        self.dated = self.build.table("dated.parquet")
+        self.all_dated = self.build.table("all_dated.parquet")
+        # The pieces whose precedents are sought.
+        self.own = self.dated if self.among_others else self.all_dated
+        if not self.results.left_out:
+            self.projection = self.results.summary("projection.json")
+            self.window: dict[str, int] = self.projection["window"]
+            self.train_end = self.window["train_end"]
+            self.agents: list[str] = [group["agent"] for group in self.projection["groups"]]
+            self.edges = self.results.table("edges.csv")
+            self.coverage = self.results.table("coverage.csv")
+            self.dimensions = self.results.table("dimensions.csv")
+
+    @property
+    def corpora(self) -> list[str]:
+        roles = self.params["roles"]
+        names = ("target", "reference", "pretrain", "adapt", "validate")
+        return list(dict.fromkeys(name for role in names for name in as_list(roles[role])))
 
     @cached_property
-    def dated(self) -> pl.DataFrame:
-        return self.build.table("dated.parquet")
+    def problems(self) -> pl.DataFrame:
+        """The files and rows of the user's collections that gave trouble."""
+        frames = [
+            self.build.table(f"corpora/{name}.problems.csv").select(
+                File="file",
+                Row=pl.col("sheet_row").cast(pl.Int64),
+                Kept=pl.col("kept").cast(pl.Boolean),
+                Problem="message",
+            )
+            for name in self.corpora
+            if name in self.params["collections"]
+        ]
+        return pl.concat(frames) if frames else pl.DataFrame()
+
+    def tests_in(self, folder: str) -> pl.DataFrame:
+        passed = pl.col("p_adjusted") <= self.params["inference"]["fdr"]
+        tests = self.results.table(f"{folder}/tests.csv")
+        return tests.with_columns(supported=passed.fill_null(False))
+
+    @cached_property
+    def edge_tests(self) -> dict[str, pl.DataFrame]:
+        """The tested edges, by the study's vectors, and then by the profiles if those differ."""
+        tested = {self.vectors: self.tests_in("edge_tests")}
+        if self.results.has("profile/edge_tests/tests.csv"):
+            tested[_PROFILE] = self.tests_in("profile/edge_tests")
+        return tested
 
     @cached_property
     def observations(self) -> pl.DataFrame:
@@ -107,7 +138,7 @@ class Study:
 
     @cached_property
     def cross_edges(self) -> pl.DataFrame:
-        """The equal-weight DeGroot edges between different groups, which the page leads with."""
+        """The paper's equal-weight DeGroot weights between different groups."""
         return self.edges.filter(
             pl.col("target") != pl.col("source"), model="degroot", weighting="equal"
         )
@@ -115,9 +146,18 @@ class Study:
     @property
     def held_out_years(self) -> list[int]:
         times = self.coverage["time"].unique().sort()
-        return times.filter(times > self.window["train_end"]).to_list()
+        return times.filter(times > self.train_end).to_list()
+
+    @property
+    def vectors(self) -> str:
+        """What the page calls the vectors behind the edges and matrices."""
+        file = Path(self.params["embedding"]["vectors"])
+        return _VECTORS.get(file.as_posix(), f"the vectors in {file.name}")
 
     @property
     def uses_encoder(self) -> bool:
-        """False where the user's own vectors stand in for the embeddings."""
-        return Path(self.params["embedding"]["vectors"]) == Path("build/embeddings.parquet")
+        return self.vectors == _EMBEDDING
+
+    @property
+    def uses_profiles(self) -> bool:
+        return self.vectors == _PROFILE

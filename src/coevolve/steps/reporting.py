@@ -12,7 +12,9 @@ _MADE = [name for each in (findings, project, fit) for name in each.writes]
     reads=[
         "params.yaml",
         "annotations",
-        *within("build", "corpora roles sequences encoder dated.parquet all_dated.parquet"),
+        *within(
+            "build", "corpora roles sequences checkpoint encoder dated.parquet all_dated.parquet"
+        ),
         *within("build", "profiles.parquet observations.parquet replicate_weights.parquet"),
         *within("results", "encoders.csv midi"),
         *(name for name in _MADE if name.startswith("results/")),
@@ -21,6 +23,6 @@ _MADE = [name for each in (findings, project, fit) for name in each.writes]
 )
 def report(run: Run) -> None:
     """Write the report."""
-    from coevolve.report.write import write_report  # Slow to import, and the other steps need none.
+    from coevolve.report.write import write_report  # The other steps need not import it.
 
     write_report(run.workspace, run.settings)

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from heritage_data.corpora.chord_files import read_chord_file
     from heritage_data.dating.years import parse_year
     from heritage_data.estimator.api import estimate_chords
+    from heritage_data.identity.composers import ComposerIndex
     from heritage_data.identity.works import same_work
     from heritage_data.notation.tokens import harte_to_token, token_pitch_classes
     from heritage_data.pieces import read_pieces
@@ -21,6 +22,7 @@ __version__ = "0.2.0"
 
 # Imported on first use, so that a command loads only what it needs.
 _MODULES = {
+    "ComposerIndex": "identity.composers",
     "estimate_chords": "estimator.api",
     "harte_to_token": "notation.tokens",
     "main_key": "profile.progressions",
@@ -35,6 +37,7 @@ _MODULES = {
 }
 
 __all__ = [
+    "ComposerIndex",
     "HeritageDataError",
     "HeritageDataWarning",
     "estimate_chords",

@@ -1,13 +1,21 @@
-"""The influence weights: as a network, beside their null ranges, and as heat maps."""
+"""The weights between groups: the tested edges, and the paper's matrices."""
 
+import cmath
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-import polars as pl
-from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch
-
-from coevolve.report.figures.canvas import FAINT, INK, Canvas, Palette, Plot
+from coevolve.report.figures.canvas import (
+    FAINT,
+    INK,
+    Palette,
+    Panel,
+    Plot,
+    arrow,
+    extent,
+    key,
+    shortened,
+    text_width,
+)
+from coevolve.report.figures.forest import Estimate, forest
 from coevolve.report.study import Study
 from coevolve.report.widgets import Matrix, matrices
 from coevolve.report.words import edge_name, number
@@ -16,91 +24,97 @@ _SMALLEST_DRAWN = 0.05
 
 
 def influence_figures(study: Study, palette: Palette) -> Iterator[Plot]:
+    yield _edges(study)
     yield _network(study, palette)
     yield _against_null(study)
     yield heat_maps("heat-maps", matrices(study.edges))
 
 
+def _edges(study: Study) -> Plot:
+    tested = study.edge_tests
+    ends = (tests[end] for tests in tested.values() for end in ("low", "weight", "high"))
+    limits, panels = extent([0], *ends, margin=0.03), []
+    for name, tests in tested.items():
+        rows = [
+            Estimate(edge_name(e["target"], e["source"]), e["weight"], [e["low"], e["high"]], ok)
+            for e, ok in zip(tests.to_dicts(), tests["supported"], strict=True)
+        ]
+        panels.append(forest(f"By {name}", rows, limits, rule=0))
+    return Plot(
+        "edges",
+        f"Each edge's weight and its {study.params['inference']['level']:.0%} interval. A filled "
+        "point is a supported edge. An interval can miss zero while its edge is not supported, "
+        "because the verdict allows for the number of edges tried.",
+        panels,
+    )
+
+
 def _network(study: Study, palette: Palette) -> Plot:
-    canvas = Canvas(panel_height=3.7, width=5.2, left=0.2, legend=["Supported", "Not supported"])
-    (axes,) = canvas.axes
-    angles = np.pi / 2 - 2 * np.pi * np.arange(len(study.agents)) / len(study.agents)
-    places = {a: (np.cos(t), np.sin(t)) for a, t in zip(study.agents, angles, strict=True)}
-    for edge in study.cross_edges.to_dicts():
-        weight, solid = edge["weight"] or 0.0, edge["significant"]
-        if solid or weight >= _SMALLEST_DRAWN:
-            arrow = FancyArrowPatch(
-                places[edge["source"]],
-                places[edge["target"]],
-                connectionstyle="arc3,rad=0.13",
-                arrowstyle="-|>",
-                mutation_scale=13,
-                shrinkA=15,
-                shrinkB=15,
-                lw=0.5 + 7 * weight,
-                ls="-" if solid else (0, (2, 2.5)),
-                color=palette.colour(edge["source"]),
-                alpha=1 if solid else 0.5,
-                gid=f"{'solid' if solid else 'dashed'}-edge-{len(axes.patches)}",
-            )
-            axes.add_patch(arrow)
-    for agent, (x, y) in places.items():
-        axes.plot(x, y, "o", ms=20, color=palette.colour(agent))
-        axes.text(1.08 * x, y + np.copysign(0.2, y), agent, ha="center", va="center", fontsize=11)
-    axes.set(xlim=(-1.45, 1.45), ylim=(-1.2, 1.3))
-    axes.set_axis_off()
-    canvas.legend([Line2D([], [], color=INK), Line2D([], [], color=INK, ls=":", alpha=0.6)])
-    return canvas.finish(
+    panels = []
+    for name, tests in study.edge_tests.items():
+        panel, agents = Panel(410, 320, f"By {name}"), tests["target"].unique(maintain_order=True)
+        places = {
+            agent: 205 + 175j - 115j * cmath.rect(1, cmath.tau * place / len(agents))
+            for place, agent in enumerate(agents)
+        }
+        for target, source, weight, solid in tests[
+            "target", "source", "weight", "supported"
+        ].rows():
+            if solid or (weight or 0) >= _SMALLEST_DRAWN:
+                style = {} if solid else {"stroke_dasharray": "3 3", "opacity": 0.55}
+                path = arrow(places[source], places[target], gap=16, head=9)
+                panel.stroke(path, palette.colour(source), 0.7 + 5 * min(weight or 0, 1), **style)
+        for agent, at in places.items():
+            panel.add("circle", cx=at.real, cy=at.imag, r=11, fill=palette.colour(agent))
+            y = at.imag + (25 if at.imag > 175 else -16)
+            panel.text(at.real, y, shortened(agent, 150), "middle")
+        panels.append(panel)
+    return Plot(
         "network",
-        "Arrows run from source to target, thicker for a larger DeGroot weight. Only edges that "
-        f"pass the test are solid. Other weights below {_SMALLEST_DRAWN} are not drawn.",
+        "Arrows run from source to target, thicker for a larger weight. Only supported edges are "
+        f"solid. Other weights below {_SMALLEST_DRAWN} are not drawn.",
+        panels,
+        [key("Supported", INK), key("Not supported", INK, stroke_dasharray="3 3")],
     )
 
 
 def _against_null(study: Study) -> Plot:
-    edges = study.cross_edges.sort("weight", maintain_order=True)
-    names = [edge_name(*pair) for pair in edges.select("target", "source").rows()]
-    canvas = Canvas(
-        panel_height=max(0.2 * len(edges), 1),
-        width=5.6,
-        left=min(0.3 + 0.075 * max(map(len, names)), 3.2),
-        legend=["No influence", "Interval", "Weight"],
-    )
-    (axes,) = canvas.axes
-    rows = np.arange(len(edges))
-    value = edges.select(pl.selectors.float()).fill_null(np.nan)
-    fills = [INK if passed else "white" for passed in edges["significant"]]
-    canvas.legend(
-        [
-            axes.hlines(rows, value["null_low"], value["null_high"], color=FAINT, lw=8),
-            axes.hlines(rows, value["interval_low"], value["interval_high"], color=INK, lw=1.1),
-            Line2D([], [], ls="", marker="o", ms=5, color=INK, mfc="white"),
-        ]
-    )
-    axes.scatter(value["weight"], rows, s=24, c=fills, edgecolors=INK, zorder=3)
-    axes.set_yticks(rows, names)
-    axes.set(xlabel="DeGroot weight", ylim=(-0.8, len(edges) - 0.2))
-    return canvas.finish(
+    edges = study.cross_edges.sort("weight", descending=True, nulls_last=True, maintain_order=True)
+    rows = [
+        Estimate(
+            edge_name(edge["target"], edge["source"]),
+            edge["weight"],
+            [edge["interval_low"], edge["interval_high"]],
+            null_range=[edge["null_low"], edge["null_high"]],
+        )
+        for edge in edges.to_dicts()
+    ]
+    limits = extent([0], *edges["weight", "interval_high", "null_high"], margin=0.03)
+    return Plot(
         "weights-against-null",
-        "Each weight and its bootstrap interval, over the range that the same method gives when "
-        "no group influences another. A filled point passes the test. An interval shows how "
-        "steady the estimate is, not where the true weight lies: the method is biased.",
+        "Each of the paper's weights and its bootstrap range, over the range that the same method "
+        "gives when no group influences another. The bootstrap shows how steady the estimate is, "
+        "not where the true weight lies: the method is biased.",
+        [forest("DeGroot weight", rows, limits, rule=0)],
+        [key("No influence", FAINT, 10), key("Bootstrap", INK)],
     )
 
 
 def heat_maps(name: str, fits: Sequence[Matrix]) -> Plot:
-    margin = 0.3 + 0.075 * max(len(agent) for fit in fits for agent in fit.agents)
-    side = max(2.3, 0.4 * max(len(fit.agents) for fit in fits))
-    canvas = Canvas(len(fits), 2, side, left=margin, gap=margin, width=2 * (side + margin) + 0.8)
-    for axes, fit in zip(canvas.axes, fits, strict=True):
-        weights = np.array([[cell["weight"] for cell in row] for row in fit.rows], dtype=float)
-        axes.pcolormesh(weights, cmap="Blues", vmin=0, vmax=1)
-        for (row, column), weight in np.ndenumerate(weights):
-            label = number(None if np.isnan(weight) else weight)
-            colour = "white" if weight > 0.55 else INK
-            axes.text(column + 0.5, row + 0.5, label, ha="center", va="center", color=colour)
-        centres = np.arange(len(fit.agents)) + 0.5
-        axes.set_xticks(centres, fit.agents, rotation=20, ha="right", fontsize=8)
-        axes.set_yticks(centres, fit.agents)
-        axes.set(title=fit.title, ylim=(len(fit.agents), 0))
-    return canvas.finish(name, "Influence weights. Rows are targets, columns are sources.")
+    side, panels = 44, []
+    margin = 12 + round(min(max(text_width(a) for fit in fits for a in fit.agents), 180))
+    for fit in fits:
+        size = side * len(fit.agents)
+        panel = Panel(max(margin + size + 20, 300), 50 + size + margin // 2, fit.title)
+        for place, (agent, row) in enumerate(zip(fit.agents, fit.rows, strict=True)):
+            label, y = shortened(agent, margin - 12), 24 + side * place
+            panel.text(margin - 6, y + 26, label, "end")
+            slanted = f"translate({margin + side * place + 26} {size + 38}) rotate(-30)"
+            panel.text(0, 0, label, "end", transform=slanted)
+            for column, cell in enumerate(row):
+                x, weight = margin + side * column, float(cell["weight"] or 0)
+                panel.add("path", d=f"M{x} {y}h43v43h-43z", fill="#084594", opacity=weight)
+                ink = "white" if weight > 0.65 else INK
+                panel.text(x + 22, y + 26, number(cell["weight"]), "middle", fill=ink)
+        panels.append(panel)
+    return Plot(name, "The paper's weights. Rows are targets, columns sources.", panels, columns=2)

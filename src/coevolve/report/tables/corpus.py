@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from coevolve.report.provenance import corpora
 from coevolve.report.study import Study
 from coevolve.report.tables.table import Table
 from coevolve.report.words import span
@@ -39,13 +38,38 @@ _ENCODER_TABLES = {
 
 
 def corpus_tables(study: Study) -> Iterator[Table]:
-    yield groups_table("groups", study.projection)
+    if len(study.problems):
+        yield Table("problems", "Files and rows of your collection to look at.", study.problems)
+    if not study.results.left_out:
+        yield from _groups(study)
+    if study.results.has("encoders.csv"):
+        yield from _encoders(study)
+
+
+def _groups(study: Study) -> Iterator[Table]:
+    rows = [
+        {
+            "Group": group["agent"],
+            "Pieces": group["pieces"],
+            "Works": group["works"],
+            "Composers": group["composers"],
+            "Countries": ", ".join(group["countries"]),
+        }
+        for group in study.projection["groups"]
+    ]
+    yield Table("groups", "The groups, {start}–{end}.".format(**study.window), pl.DataFrame(rows))
     coverage = study.coverage.select("agent", pl.col("time").cast(pl.String), "works")
     yield Table(
         "coverage",
         "New works behind each state: those dated since the previous grid year.",
         coverage.pivot("time", index="agent").rename({"agent": "Group"}),
     )
+
+
+def _encoders(study: Study) -> Iterator[Table]:
+    encoders = study.results.table("encoders.csv")
+    if "pieces" not in encoders:  # A checkpoint that was given, with no pieces to score it on.
+        return
     yield Table(
         "partition",
         "The corpus partition: pieces before and after overlaps between the roles were removed.",
@@ -59,44 +83,6 @@ def corpus_tables(study: Study) -> Iterator[Table]:
             Composers="composers",
         ),
     )
-    yield from _problems(study)
-    yield from _encoders(study)
-
-
-def groups_table(name: str, projection: dict) -> Table:
-    window = projection["window"]
-    rows = [
-        {
-            "Group": group["agent"],
-            "Pieces": group["pieces"],
-            "Works": group["works"],
-            "Composers": group["composers"],
-            "Countries": ", ".join(group["countries"]),
-        }
-        for group in projection["groups"]
-    ]
-    return Table(name, f"The groups, {window['start']}–{window['end']}.", pl.DataFrame(rows))
-
-
-def _problems(study: Study) -> Iterator[Table]:
-    own = [name for name in corpora(study) if name in study.params["collections"]]
-    problems = [
-        study.build.table(f"corpora/{name}.problems.csv").select(
-            File="file",
-            Row=pl.col("sheet_row").cast(pl.Int64),
-            Kept=pl.col("kept").cast(pl.Boolean),
-            Problem=pl.col("message").cast(pl.String),
-        )
-        for name in own
-    ]
-    if any(len(frame) for frame in problems):
-        yield Table(
-            "problems", "Files and rows of your collection to look at.", pl.concat(problems)
-        )
-
-
-def _encoders(study: Study) -> Iterator[Table]:
-    encoders = study.results.table("encoders.csv")
     intervals = encoders.select("same_work_mrr_low", "same_work_mrr_high").rows()
     selection: list[pl.Series | pl.Expr] = [
         pl.Series("MRR, 95% interval", [span(low, high, 3) for low, high in intervals]),

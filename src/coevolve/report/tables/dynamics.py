@@ -10,7 +10,7 @@ from coevolve.report.words import MODELS, WEIGHTINGS, edge_name
 
 _MODEL = pl.col("model").replace(MODELS).alias("Model")
 _FITTED_WITH = pl.col("weighting").replace({"none": None}).alias("Weights")
-_EDGE = pl.format(edge_name("{}", "{}"), "source", "target").alias("Edge")
+EDGE = pl.format(edge_name("{}", "{}"), "source", "target").alias("Edge")
 _CHANGES = {
     "without_work": "One work left out",
     "without_composer": "One composer left out",
@@ -59,8 +59,8 @@ def _edges(study: Study) -> Table:
     }
     return Table(
         "edges",
-        "Every edge of DeGroot with equal weights.",
-        study.cross_edges.select(_EDGE, *columns).rename(columns),
+        "Every weight between groups of the paper's DeGroot, with equal weights.",
+        study.cross_edges.select(EDGE, *columns).rename(columns),
     )
 
 
@@ -118,7 +118,7 @@ def _sensitivity(study: Study) -> Table:
     largest = (
         changes.sort(pl.col("largest_change").abs(), descending=True, nulls_last=True)
         .unique("kind", keep="first")
-        .select("kind", "replicates", _EDGE, "weight", "largest_change", "largest_change_replicate")
+        .select("kind", "replicates", EDGE, "weight", "largest_change", "largest_change_replicate")
     )
     kinds = pl.DataFrame({"kind": list(_CHANGES), "Change": list(_CHANGES.values())})
     named = pl.col("kind").is_in(["without_work", "without_composer", "Q"])

@@ -1,24 +1,29 @@
 "use strict";
-// Text reaches the page through textContent alone, so a title can never become markup.
+// Text reaches the page as text nodes alone, so a title can never become markup.
 const byId = (id) => document.getElementById(id);
-const cards = JSON.parse(byId("cards").textContent);
-const works = JSON.parse(byId("works").textContent);
+const data = (id) => JSON.parse(byId(id)?.textContent ?? "[]");
+const cards = data("cards");
+const works = rowsOf(data("works"));
 const MOST_SHOWN = 30;
 
-function element(tag, text, className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
+function rowsOf(columns) {
+  const names = Object.keys(columns);
+  return columns[names[0]].map((_, i) => Object.fromEntries(names.map((name) => [name, columns[name][i]])));
+}
+
+function element(tag, contents, className = "") {
+  const node = Object.assign(document.createElement(tag), { className });
+  node.append(...[contents].flat());
+  return node;
 }
 
 function fillPairs(id, pairs) {
-  byId(id).replaceChildren(...pairs.map(([label, value]) => {
-    const row = element("tr", "");
-    row.append(element("td", label), element("td", value, "n"));
-    return row;
-  }));
+  const rows = pairs.map(([label, value]) => element("tr", [element("td", label), element("td", value, "n")]));
+  byId(id).replaceChildren(...rows);
 }
 
 function showCard(card) {
-  for (const part of ["title", "fit", "verdict"]) byId(`card-${part}`).textContent = card[part];
+  for (const part of ["title", "fit"]) byId(`card-${part}`).textContent = card[part];
   fillPairs("card-facts", card.facts);
   fillPairs("card-movers", card.movers);
   byId("card").showModal();
@@ -31,26 +36,25 @@ document.addEventListener("click", ({ target }) => {
 
 // "dvorak" finds Dvořák.
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const haystacks = works.map((work) => plain(work.join(" ")));
+const wordsOf = (text) => plain(text).split(/[\s,]+/).filter(Boolean);
 
-function workItem([composer, work, pieces, year, group, source]) {
-  const item = element("li", "");
-  item.append(
+function workItem({ composer, work, pieces, year, group, source }) {
+  return element("li", [
     element("strong", [composer, work].filter(Boolean).join(": ")),
     element("div", [year, group].filter(Boolean).join(" · ")),
     element("div", source && `Source of the year: ${source}`, "quiet"),
     element("div", pieces, "quiet"),
-  );
-  return item;
+  ]);
 }
 
 function search() {
-  const words = plain(byId("search").value).split(/\s+/).filter(Boolean);
-  const found = words.length ? works.filter((_, i) => words.every((w) => haystacks[i].includes(w))) : [];
+  const words = wordsOf(byId("search").value);
+  const text = (work) => (work.text ??= plain(Object.values(work).join(" ")));
+  const found = words.length ? works.filter((work) => words.every((word) => text(work).includes(word))) : [];
   const cut = found.length > MOST_SHOWN ? `; the first ${MOST_SHOWN} are shown` : "";
   byId("search-count").textContent = words.length
     ? `${found.length} found${cut}.`
-    : "Type to see a work's year, its group and where the year comes from.";
+    : "Type to see a work's year, its group or country, and where the year comes from.";
   byId("search-results").replaceChildren(...found.slice(0, MOST_SHOWN).map(workItem));
 }
 

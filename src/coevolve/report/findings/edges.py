@@ -1,0 +1,89 @@
+"""Whether one group follows another."""
+
+import polars as pl
+
+from coevolve.report.findings.finding import Finding, Point, sentences
+from coevolve.report.study import Study
+from coevolve.report.words import counted, edge_name, listed, number, span
+
+
+def edge_finding(study: Study) -> Finding:
+    fdr, tested = study.params["inference"]["fdr"], study.edge_tests
+    passed = {name: names for name, tests in tested.items() if (names := supported(tests))}
+    if all(tests["p_adjusted"].is_null().all() for tests in tested.values()):
+        headline = "No edge between groups could be tested."
+    elif not passed:
+        headline = "No group can be shown to follow another."
+    else:
+        count = len({edge for names in passed.values() for edge in names})
+        headline = (
+            f"{counted(count, 'edge')} between groups {'is' if count == 1 else 'are'} supported"
+        )
+        headline += f", by {next(iter(passed))} alone." if len(passed) < len(tested) else "."
+    text = sentences(
+        "An edge A → B says that B's style moves towards A's from one step to the next, and its "
+        f"weight is the share of the gap that B closes. Edges are tested on "
+        f"{study.window['start']}–{study.train_end}, at a false-discovery rate of {fdr:.0%}.",
+        _collapse(study),
+    )
+    points = [Point(f"By {name}", _verdicts(tests, fdr)) for name, tests in tested.items()]
+    if power := detectable(study):
+        points.append(Point("What could have been found", power))
+    return Finding(headline, text, "edges", points)
+
+
+def supported(tests: pl.DataFrame) -> list[str]:
+    passed = tests.filter("supported").sort("p_adjusted", maintain_order=True)
+    return [edge_name(*pair) for pair in passed.select("target", "source").rows()]
+
+
+def _collapse(study: Study) -> str:
+    representation = study.projection["representation"]
+    if not representation["collapsed"]:
+        return ""
+    return (
+        f"The pieces hardly differ in {study.vectors} ({'; '.join(representation['reasons'])}), so "
+        "its edges and matrices should not be read as history."
+    )
+
+
+def _estimates(edges: pl.DataFrame) -> str:
+    return listed(
+        f"{edge_name(target, source)}, {number(weight)} ({span(low, high)})"
+        for target, source, weight, low, high in edges[
+            "target", "source", "weight", "low", "high"
+        ].rows()
+    )
+
+
+def _verdicts(tests: pl.DataFrame, fdr: float) -> str:
+    tested = tests.drop_nulls("p_adjusted").sort("p_value", maintain_order=True)
+    untested = len(tests) - len(tested)
+    rest = f"{counted(untested, 'edge')} could not be tested." if untested else ""
+    passed, of = tested.filter("supported"), f"of {counted(len(tested), 'edge')} tested"
+    if tested.is_empty():
+        return rest
+    if passed.is_empty():
+        return sentences(f"None {of} is supported. The nearest is {_estimates(tested[:1])}.", rest)
+    fragile = supported(passed.filter(pl.col("p_adjusted_alike").fill_null(1) > fdr))
+    return sentences(
+        f"Supported, {len(passed)} {of}: {_estimates(passed)}.",
+        "With only two groups, the test cannot tell which follows which." * (len(tests) == 2),
+        f"Not so if two groups may be alike from the start: {listed(fragile)}." if fragile else "",
+        rest,
+    )
+
+
+def detectable(study: Study) -> str:
+    """How large an edge the test could find with the study's years, works and noise."""
+    if not study.results.has("power.csv") or (power := study.results.table("power.csv")).is_empty():
+        return ""
+    weight, chance = power["detectable_weight"][0], power["power_at_0.3"][0]
+    needs = "not even a weight of 1 would" if weight is None else "an edge needs a weight of "
+    needs += "" if weight is None else f"{number(weight)} to"
+    return sentences(
+        f"With these years and works, and by {study.vectors}, {needs} be found four times in five "
+        "when tested alone.",
+        "" if chance is None else f"A weight of 0.3 would be found in {chance:.0%} of cases.",
+        "An edge that is not supported may still exist.",
+    )
