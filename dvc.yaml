@@ -194,17 +194,18 @@ stages:
 
   report:  # Write the report.
     cmd: python src/coevolve step report
-    deps: [params.yaml, annotations, build/corpora, build/roles, build/sequences, build/encoder,
-      build/dated.parquet, build/all_dated.parquet, build/profiles.parquet,
-      build/observations.parquet, build/replicate_weights.parquet, results/encoders.csv,
-      results/midi, results/precedents.parquet, results/precedents.csv, results/precedents,
-      results/changes, results/dimensions.csv, results/excluded.csv, results/projection.json,
-      results/edge_tests, results/states.csv, results/coverage.csv, results/annual.csv,
-      results/filter.json, results/influence.csv, results/susceptibility.csv, results/errors.csv,
-      results/skill.csv, results/forecasts.csv, results/metrics.json, results/dimension_sweep.csv,
-      results/windows.csv, results/first_dimension.csv, results/resample.json, results/edges.csv,
-      results/sensitivity.csv, results/movers.csv, results/key_invariant, results/strict,
-      results/profile, src/coevolve/steps, packages/heritage-data/src, src/coevolve/report]
+    deps: [params.yaml, annotations, build/corpora, build/roles, build/sequences,
+      build/checkpoint, build/encoder, build/dated.parquet, build/all_dated.parquet,
+      build/profiles.parquet, build/observations.parquet, build/replicate_weights.parquet,
+      results/encoders.csv, results/midi, results/precedents.parquet, results/precedents.csv,
+      results/precedents, results/changes, results/dimensions.csv, results/excluded.csv,
+      results/projection.json, results/edge_tests, results/states.csv, results/coverage.csv,
+      results/annual.csv, results/filter.json, results/influence.csv, results/susceptibility.csv,
+      results/errors.csv, results/skill.csv, results/forecasts.csv, results/metrics.json,
+      results/dimension_sweep.csv, results/windows.csv, results/first_dimension.csv,
+      results/resample.json, results/edges.csv, results/sensitivity.csv, results/movers.csv,
+      results/key_invariant, results/strict, results/profile, src/coevolve/steps,
+      packages/heritage-data/src, src/coevolve/report]
     outs:
       - results/report.html: {cache: false}
       - results/figures: {cache: false}
