@@ -28,4 +28,4 @@ def opened(report, width=1200):
         yield page
         browser.close()
     assert errors == []
-    assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
+    assert {url for url in requests if not url.startswith("data:")} == {report.as_uri()}

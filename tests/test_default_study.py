@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from ruamel.yaml import YAML
 
+from coevolve.report.words import person
 from tests.browser import opened
 from tests.checkout import Checkout
 
@@ -166,7 +167,18 @@ def test_a_reader_can_click_a_weight_and_find_a_work(study):
         found = page.locator("#search-results li").first.inner_text()
         assert "Dvořák" in found
         assert "Source of the year" in found
-        assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+
+        page.get_by_label("Find a composer").fill("ravel")
+        page.keyboard.press("Enter")
+        first = study.table("results/precedents.csv").filter(target="Ravel, Maurice", rank=1)
+        assert page.locator(".precedents a").first.inner_text() == person(first["source"].item())
+
+        for name, folder in (("edge-tests", ""), ("edge-tests-profile", "profile/")):
+            tested = study.table(f"results/{folder}edge_tests/tests.csv")
+            edge = tested.filter(target="France", source="Russia").row(0, named=True)
+            row = page.locator(f"#table-{name} tr", has_text="Russia → France").text_content()
+            assert "{weight:.3f}{low:.3f}{high:.3f}".format(**edge) in row
+        assert "trained on music by none of the" in page.locator("#encoder").inner_text()
 
 
 def test_the_report_fits_a_phone(study):

@@ -2,16 +2,15 @@
 
 from types import SimpleNamespace
 
-import jinja2
 import numpy as np
 import polars as pl
 import pytest
 import symusic
 from ruamel.yaml import YAML
 
-from coevolve.report import words
-from coevolve.report.figures.canvas import Palette, house_style
+from coevolve.report.figures.canvas import Palette
 from coevolve.report.midi import Midi
+from coevolve.report.page import templates
 from coevolve.report.study import Analysis
 from coevolve.settings import defaults
 from tests.checkout import Checkout
@@ -57,13 +56,8 @@ def section(root):
     params = YAML(typ="safe").load(root / "params.yaml")
     midi = Midi(SimpleNamespace(params=params, results=Analysis(root / "results")))
     palette = Palette([])
-    with house_style():
-        plots = {plot.name: plot for plot in midi.plots(palette)}
     tables = {table.name: table for table in midi.tables()}
-    loader = jinja2.FileSystemLoader(ROOT / "src/coevolve/report/templates")
-    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    pages.filters |= {"number": words.number, "counted": words.counted, "uri": len}
-    pages.globals |= {"plots": plots, "tables": tables, "palette": palette}
+    pages = templates(palette, midi.plots(palette), tables.values())
     page = '{% from "parts.html" import figure, table, heat_maps %}'
     page += '{% include "sections/midi.html" %}'
     return pages.from_string(page).render(midi=midi), tables

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from coevolve.report.study import Analysis
-from coevolve.report.words import counted, number, span, work
+from coevolve.report.words import counted, group_name, number, span, work
 
 EVERYONE = "All"
 _SHOWN = 8  # of each of the three kinds
@@ -68,6 +68,7 @@ class Changes:
 
     def _sentence(self, row: dict[str, Any]) -> str:
         more, group, lead = row["effect"] > 0, row["group"], row["lead_years"]
+        subject = group_name(group)
         limits = sorted([abs(row["low"]), abs(row["high"])])
         size = (
             f"{number(abs(row['effect']), 1)} standard deviations ({span(limits[0], limits[1], 1)})"
@@ -79,13 +80,13 @@ class Changes:
             return f"Its course in {group} runs {way} from that of the other groups, by {size}."
         level = f"{size} {'above' if more else 'below'} the other groups"
         if not lead:
-            return f"{group} lies {level}."
+            return f"{subject} lies {level}."
         length = self.summary["window"]["end"] - self.summary["window"]["start"]
         gap = f"about {counted(abs(lead), 'year')}"
         if abs(lead) > length:
             gap = f"more than the window's {counted(length, 'year')}"
         trend = "rise" if more == (lead > 0) else "fall"
         return (
-            f"{group} is {'ahead' if lead > 0 else 'behind'} in its {trend}, by {gap} at the "
+            f"{subject} is {'ahead' if lead > 0 else 'behind'} in its {trend}, by {gap} at the "
             f"common pace: it lies {level}."
         )

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from coevolve.report.study import Analysis
-from coevolve.report.words import counted, person, short_names, years
+from coevolve.report.words import counted, feature_title, person, short_names, years
 
 _PAIR = ["target", "source"]
 
@@ -25,8 +25,8 @@ class Precedents:
 
     @cached_property
     def strongest(self) -> pl.DataFrame:
-        """The pairs from the closest down, with two composers paired only once."""
-        pairs = self.pairs.sort("similarity", descending=True, maintain_order=True)
+        """Each composer's first precedent, from the closest down. Two are paired only once."""
+        pairs = self.pairs.filter(rank=1).sort("similarity", descending=True, maintain_order=True)
         couple = pl.struct(first=pl.min_horizontal(_PAIR), second=pl.max_horizontal(_PAIR))
         return pairs.filter(couple.is_first_distinct())
 
@@ -79,7 +79,7 @@ class Precedents:
                 }
                 for row in self.composers.to_dicts()
             ],
-            "features": features.to_list(),
+            "features": [feature_title(feature) for feature in features],
             "titles": titles.to_list(),
             "pairs": pairs.to_dict(as_series=False),
         }

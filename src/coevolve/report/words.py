@@ -58,7 +58,8 @@ def person(composer: str) -> str:
     if "," in given:
         return composer
     given, *generation = _GENERATION.split(given)
-    return " ".join([given, surname, *generation]).strip()
+    gap = "" if given.endswith(("'", "’")) else " "
+    return " ".join([given + gap + surname, *generation]).strip()
 
 
 def short_names(composers: Iterable[str]) -> dict[str, str]:
@@ -66,13 +67,18 @@ def short_names(composers: Iterable[str]) -> dict[str, str]:
     parts = {name: name.partition(", ")[::2] for name in composers}
     families = Counter(surname for surname, _ in parts.values())
     labels = {
-        name: "".join(f"{word[0]}. " for word in given.split() if word.istitle()) + surname
+        name: "".join(f"{word[0]}. " for word in given.split() if word[0].isupper()) + surname
         if families[surname] > 1
         else surname
         for name, (surname, given) in parts.items()
     }
     uses = Counter(labels.values())
     return {name: label if uses[label] == 1 else person(name) for name, label in labels.items()}
+
+
+def group_name(group: str) -> str:
+    """As the subject of a sentence: "Others is" would not do."""
+    return "The group Others" if group == "Others" else group
 
 
 def titled(title: str, year: int) -> str:

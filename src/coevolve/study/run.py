@@ -51,7 +51,7 @@ def run_study(
     study.run("profile")
     study.run("date")
 
-    features = len(pl.read_parquet_schema(workspace / "build/profiles.parquet")) - 1
+    features = len(pl.read_parquet_schema((workspace / "build/profiles.parquet").read_bytes())) - 1
     design = choose(pl.read_parquet(workspace / "build/dated.parquet", glob=False), features, given)
     study.settings = Settings(settings.nest(design.settings | given | fixed))
     record.write(study.settings, given)

@@ -20,13 +20,13 @@ from coevolve.report.figures.canvas import (
     shortened,
     tag,
     text_width,
-    ticks,
 )
 from coevolve.report.precedents import Precedents
 from coevolve.report.words import counted, person, short_names
 
 _WIDTH, _MARGIN, _ROW, _FONT, _TOP = 920, 26, 14, 10.5, 22
 _LANES, _NAMED, _ARROWS = 9, 110, 20
+_STEPS, _MARK = (1, 5, 10, 50, 100, 500), 36
 _ELSEWHERE = ("Other countries", "Country unknown")
 
 
@@ -88,27 +88,31 @@ def composer_map(precedents: Precedents, palette: Palette) -> Plot:
         panel.text(6, top + 14, shortened(name, 400), fill=QUIET, font_weight="bold")
         for dot in sorted(lane, key=lambda dot: dot.x):
             _draw(panel, dot, colour)
+    closest = counted(len(pairs), "closest pair")
     return Plot(
         "composers",
         f"{counted(len(composers), 'composer')}, each at the middle year of their works here, "
         "and larger for more works. The years are stretched where composers are many."
         + " Ringed dots are the collection's own composers." * mixed
-        + f" Arrows lead from precedent to follower, for the {counted(len(pairs), 'closest pair')}."
-        * bool(len(pairs)),
+        + f" Arrows lead from first precedent to follower in the {closest}." * bool(len(pairs)),
         [panel],
     )
 
 
 def _time_scale(years: list[int]) -> tuple[list[int], Callable[[float], float]]:
-    """Round years, and a scale that gives more room between those that hold more composers."""
-    rough = list(ticks(min(years), max(max(years), min(years) + 4), 12, least_step=1))
-    step = int(rough[1] - rough[0])
-    marks = list(range(min(years) // step * step, max(years) + step + 1, step))
-    crowds = Counter(year // step * step for year in years)
-    even = len(years) / len(marks)
-    ends = np.cumsum([0, *(crowds[mark] + even for mark in marks[:-1])])
-    places = _MARGIN + ends / ends[-1] * (_WIDTH - 2 * _MARGIN)
-    return marks, lambda year: float(np.interp(year, marks, places))
+    """The round years that have room for a label, and a scale that is wider where it is crowded."""
+    first, last = min(years) - 1, max(years) + 1
+    grid = np.arange(first, last + 1)
+    crowd = np.exp(-(((grid[:, None] - years) / (0.08 * len(grid))) ** 2)).sum(axis=1)
+    room = crowd + 0.6 * crowd.mean()
+    room *= (_WIDTH - 2 * _MARGIN) / room[1:].sum()
+    places = _MARGIN + room.cumsum() - room[0]
+    marks = [
+        int(year)
+        for year, width in zip(grid, room, strict=True)
+        if year % next((step for step in _STEPS if step * width >= _MARK), _STEPS[-1]) == 0
+    ]
+    return marks, lambda year: float(places[int(year) - first])
 
 
 def _lanes(composers: pl.DataFrame) -> dict[str, list[_Dot]]:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import polars as pl
 
 from coevolve.report.encoder import Encoder
-from coevolve.report.findings.edges import supported
 from coevolve.report.findings.finding import Finding, Point, sentences
 from coevolve.report.study import Study
 from coevolve.report.words import counted, listed, person
@@ -68,12 +67,9 @@ def caveats(study: Study, encoder: Encoder | None) -> Finding:
 
 def _key(study: Study) -> str:
     chosen = study.results.table("encoders.csv").filter("selected").row(0, named=True)
-    passed = supported(study.tests_in("key_invariant/edge_tests"))
     share = chosen.get("key_share")
-    return sentences(
-        "" if share is None else f"Key explains {share:.0%} of its variance on validation pieces.",
-        "With every piece moved to a common tonic,",
-        f"these edges are supported: {listed(passed)}." if passed else "no edge is supported.",
+    return (
+        "" if share is None else f"Key explains {share:.0%} of its variance on validation pieces."
     )
 
 

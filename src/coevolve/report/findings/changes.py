@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from coevolve.report.changes import EVERYONE, Change, Changes
 from coevolve.report.findings.finding import Finding, Point, sentences
-from coevolve.report.words import counted, feature_title, listed
+from coevolve.report.words import counted, feature_title, group_name, listed
 
 _POINTS = 4
 
@@ -62,8 +62,8 @@ def _groups(changes: Changes) -> Finding:
     first = [group for group, count in leads if count == leads[0][1]]
     often = " most often" * (len(leads) > len(first))
     return Finding(
-        f"Where first: {listed(first)} {'is' if len(first) == 1 else 'are'}{often} ahead of the "
-        "other groups.",
+        f"{listed(map(group_name, first))} {'is' if len(first) == 1 else 'are'}{often} ahead of "
+        "the other groups in what changed.",
         sentences(
             found,
             "A group is ahead where it differs in the direction of a common change:",

@@ -9,11 +9,11 @@ from coevolve.report.words import counted, edge_name, listed, number, span
 
 def edge_finding(study: Study) -> Finding:
     fdr, tested = study.params["inference"]["fdr"], study.edge_tests
-    passed = {name: names for name, tests in tested.items() if (names := supported(tests))}
+    passed = {name: names for name, tests in tested.items() if (names := _supported(tests))}
     if all(tests["p_adjusted"].is_null().all() for tests in tested.values()):
         headline = "No edge between groups could be tested."
     elif not passed:
-        headline = "No group can be shown to follow another."
+        headline = f"No group can be shown to follow another, by {' or '.join(tested)}."
     else:
         count = len({edge for names in passed.values() for edge in names})
         headline = (
@@ -27,12 +27,15 @@ def edge_finding(study: Study) -> Finding:
         _collapse(study),
     )
     points = [Point(f"By {name}", _verdicts(tests, fdr)) for name, tests in tested.items()]
+    if study.uses_encoder:
+        keyless = _verdicts(study.tests_in("key_invariant/edge_tests"), fdr)
+        points.append(Point("As a check, by the embedding with the key taken out", keyless))
     if power := detectable(study):
         points.append(Point("What could have been found", power))
     return Finding(headline, text, "edges", points)
 
 
-def supported(tests: pl.DataFrame) -> list[str]:
+def _supported(tests: pl.DataFrame) -> list[str]:
     passed = tests.filter("supported").sort("p_adjusted", maintain_order=True)
     return [edge_name(*pair) for pair in passed.select("target", "source").rows()]
 
@@ -65,7 +68,7 @@ def _verdicts(tests: pl.DataFrame, fdr: float) -> str:
         return rest
     if passed.is_empty():
         return sentences(f"None {of} is supported. The nearest is {_estimates(tested[:1])}.", rest)
-    fragile = supported(passed.filter(pl.col("p_adjusted_alike").fill_null(1) > fdr))
+    fragile = _supported(passed.filter(pl.col("p_adjusted_alike").fill_null(1) > fdr))
     return sentences(
         f"Supported, {len(passed)} {of}: {_estimates(passed)}.",
         "With only two groups, the test cannot tell which follows which." * (len(tests) == 2),
@@ -79,7 +82,9 @@ def detectable(study: Study) -> str:
     if not study.results.has("power.csv") or (power := study.results.table("power.csv")).is_empty():
         return ""
     weight, chance = power["detectable_weight"][0], power["power_at_0.3"][0]
-    needs = "not even a weight of 1 would" if weight is None else "an edge needs a weight of "
+    needs = (
+        "not even a weight of 1 would" if weight is None else "a typical edge needs a weight of "
+    )
     needs += "" if weight is None else f"{number(weight)} to"
     return sentences(
         f"With these years and works, and by {study.vectors}, {needs} be found four times in five "

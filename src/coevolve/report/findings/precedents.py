@@ -7,7 +7,16 @@ import polars as pl
 
 from coevolve.report.findings.finding import Finding, Point, sentences
 from coevolve.report.precedents import Precedents
-from coevolve.report.words import counted, feature_words, listed, number, person, span, titled
+from coevolve.report.words import (
+    counted,
+    feature_words,
+    listed,
+    number,
+    person,
+    short_names,
+    span,
+    titled,
+)
 
 _PAIRS, _FEATURES, _BEST_KNOWN, _LINKS = 3, 3, 8, 3
 _FIRST_TEN = 10
@@ -36,13 +45,16 @@ def _strongest(precedents: Precedents) -> Finding:
     ]
     if len(firsts := precedents.best_known) > _PAIRS:
         known = firsts.head(_BEST_KNOWN)["target", "source"].rows()
-        text = "; ".join(f"{person(target)} after {person(source)}" for target, source in known)
+        names = short_names(precedents.composers["composer"])
+        text = "; ".join(f"{names[target]} after {names[source]}" for target, source in known)
         points.append(Point("The first precedents of those with the most works", f"{text}."))
     return Finding(
-        f"The closest precedent is {person(pairs[0]['source'])}, for {person(pairs[0]['target'])}.",
+        f"The strongest precedent is {person(pairs[0]['source'])}'s music for "
+        f"{person(pairs[0]['target'])}'s.",
         sentences(
             "A precedent is a composer whose earlier works resemble another's beyond what the "
-            f"period shares. The comparison covers {counted(summary['pairs'], 'pair')} among "
+            "period shares. Where careers overlap, each can be one for the other's later works. "
+            f"The comparison covers {counted(summary['pairs'], 'pair')} among "
             f"{counted(summary['composers'], 'composer')}.",
             *(note for note in summary["notes"] if note.startswith("With only")),
         ),
@@ -71,7 +83,7 @@ def _evidence(precedents: Precedents, pair: dict[str, Any]) -> str:
         f"{titled(row['source_title'], row['source_year'])}."
         for row in precedents.works.filter(**both).head(1).to_dicts()
     ]
-    features = f"Beside the period, both are {', and '.join(leanings)}." if leanings else ""
+    features = f"Compared with the period, both are {', and '.join(leanings)}." if leanings else ""
     return sentences(f"{text}.", features, *closest)
 
 
@@ -89,7 +101,7 @@ def _against_history(precedents: Precedents) -> Finding:
     elif main["high"] < 0.5:
         headline = f"By the music alone, documented {source}s rank below chance."
     else:
-        headline = f"By the music alone, documented {source}s rank no clearly better than chance."
+        headline = f"By the music alone, documented {source}s do not rank clearly above chance."
     who = f"{counted(main['links'], 'link')} to {counted(main['targets'], target)}"
     if precedents.pupils == "held out":
         who += f" born from {summary['held_out_from']} on, who had no part in choosing the method"

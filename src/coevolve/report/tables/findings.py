@@ -28,7 +28,7 @@ def precedent_tables(precedents: Precedents) -> Iterator[Table]:
     }
     yield _table(
         "precedents",
-        "The closest pairs. The shares that stay and keep a weight are of resamples of the works.",
+        "The closest first precedents. The shares that stay and keep a weight are of resamples.",
         precedents.strongest.head(_STRONGEST),
         columns,
     )

@@ -47,7 +47,7 @@ function evidence(pair) {
       + ` and keeps a weight in ${percent(pair.weight_survives)}.`;
   }
   const shared = (pair.feature ?? []).map((feature, i) => [
-    element("strong", pair.target_deviation[i] > 0 ? "More " : "Less "),
+    element("strong", pair.target_deviation[i] > 0 ? "High: " : "Low: "),
     `${features[feature]} `,
     element("span", `${signed(pair.target_deviation[i])}, ${signed(pair.source_deviation[i])}`, "quiet whole"),
   ]);
@@ -123,6 +123,7 @@ function choose(composer) {
   for (const { node } of composers) node.removeAttribute("class");
   map.classList.toggle("has-choice", Boolean(composer));
   byId("map-key").hidden = !composer;
+  byId("map-caption").hidden = Boolean(composer);
   if (!composer) {
     const hint = "Click a composer or search for one, to see their precedents, their followers and what they share. Or start with:";
     panel.replaceChildren(element("p", hint), list(byWorks.slice(0, 10).map((each) => [link(each)]), "starts"));
@@ -141,6 +142,7 @@ function choose(composer) {
   for (const pair of after) composers[pair.target].node.setAttribute("class", "follower");
   for (const pair of before) composers[pair.source].node.setAttribute("class", "precedent");
   composer.node.setAttribute("class", "chosen");
+  for (const { node } of shown) node.classList.add("named");
   name([...shown]);
   panel.replaceChildren(...describe(composer, before, after));
   panel.scrollTop = 0;
