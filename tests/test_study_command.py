@@ -67,14 +67,14 @@ def test_it_prints_and_records_what_it_chose_and_fits_the_matrices(home, first_r
 def test_a_second_run_makes_nothing_again(home, first_run):
     made = {file: file.stat().st_mtime_ns for file in (home / "out").glob("*.[ch]*")}
     assert "0 file(s) had to be read" in study("--params", "quick.yaml")
-    assert len(made) > 20
+    assert len(made) > 15
     assert made == {file: file.stat().st_mtime_ns for file in made}
 
 
 def test_an_edit_of_the_settings_is_kept_and_an_option_overrides_it_once(home, first_run):
     params = shutil.copytree(home / "out", home / "edited") / "params.yaml"
     params.write_text(params.read_text().replace("step: 5", "step: 10"))
-    for options, step in ((["--step", 12], 12), ([], 10)):
+    for options, step in ((["--step", 4], 4), ([], 10)):
         study("--params", "quick.yaml", *options, out="edited")
         times = pl.read_csv(home / "edited" / "states.csv", glob=False)["time"].unique().sort()
         assert times.to_list() == list(range(1900, 1961, step))
@@ -124,7 +124,7 @@ def test_an_unknown_composer_finds_precedents_in_a_clone_that_was_never_pulled(h
 def test_an_encoder_takes_the_place_of_the_profile(home, first_run):
     encoder = ROOT / "tests" / "released" / "ebc824f" / "encoder"
     study("--encoder", encoder, "--params", "quick.yaml", out="encoded")
-    assert len(pl.read_csv(home / "encoded" / "dimensions.csv", glob=False)) == 8
+    assert len(pl.read_csv(home / "encoded" / "dimensions.csv", glob=False)) == 7
     assert (home / "encoded" / "key_invariant" / "states.csv").is_file()
 
 

@@ -51,8 +51,8 @@ def run_study(
     study.run("profile")
     study.run("date")
 
-    features = len(pl.read_parquet_schema((workspace / "build/profiles.parquet").read_bytes())) - 1
-    design = choose(pl.read_parquet(workspace / "build/dated.parquet", glob=False), features, given)
+    dated = pl.read_parquet(workspace / "build/dated.parquet", glob=False)
+    design = choose(dated, study.directions(), given)
     study.settings = Settings(settings.nest(design.settings | given | fixed))
     record.write(study.settings, given)
     if design.settings:
@@ -85,6 +85,12 @@ class _Study:
             else:
                 for output in STEPS[name].writes:
                     files.remove(self.workspace / output)
+
+    def directions(self) -> int:
+        """In how many directions the vectors can vary. An encoder's last layer fixes their sum."""
+        encoded = self.settings["embedding.vectors"] == "build/embeddings.parquet"
+        file = self.workspace / f"build/{'embeddings' if encoded else 'profiles'}.parquet"
+        return len(pl.scan_parquet(file, glob=False).collect_schema()) - 1 - encoded
 
     def try_matrices(self, given: dict[str, Any]) -> str:
         """Why there are no matrices. A failure under the user's own settings stays an error."""
