@@ -85,7 +85,7 @@ def test_the_filter_whitens_the_models_own_draws():
     counts = rng.integers(1, 5, (8, 4))
     members = np.eye(5)[rng.integers(0, 5, (8, 4))]
     series = Series.of(check_means(walkers(0, 8), counts).with_clusters([members]))
-    parameters = dynamics.Parameters.first_guess(series, False)._replace(
+    parameters = dynamics.Parameters.first_guess(series)._replace(
         pulls=rng.uniform(0, 0.2, (4, 5)),
         variances=np.tile(rng.uniform(0.2, 1, 7), (4, 1)),
         common=np.array([0.5, 0.2, 0.3]),
@@ -191,11 +191,14 @@ def test_a_listed_cluster_that_spans_two_agents_is_not_influence(noisy_means):
 
 
 def test_agents_alike_from_the_start_pass_for_influence_unless_allowed(noisy_means):
-    means, counts = noisy_means(np.eye(5), dimensions=200, rate=3, spread=0)
-    means += np.random.default_rng(1).normal(0, 0.1, (4, 200))[[0, 0, 1, 2, 3]]
-    pair = [0, 1], [1, 0]
-    assert opdyn.edge_pvalues(means, counts)[pair].min() <= 0.01
-    assert opdyn.edge_pvalues(means, counts, allow_likeness=True)[pair].min() > 0.05
+    plain, strict = [], []
+    for seed in range(4):
+        means, counts = noisy_means(np.eye(5), seed, dimensions=200, rate=3, spread=0)
+        means += np.random.default_rng(10 + seed).normal(0, 0.1, (4, 200))[[0, 0, 1, 2, 3]]
+        plain += [*opdyn.edge_pvalues(means, counts)[[0, 1], [1, 0]]]
+        strict += [*opdyn.edge_pvalues(means, counts, allow_likeness=True)[[0, 1], [1, 0]]]
+    assert np.median(plain) < 0.01
+    assert np.median(strict) > 0.05
 
 
 def test_allowing_likeness_still_finds_a_clear_edge(noisy_means, one_edge):

@@ -20,6 +20,7 @@ from opdyn.inference.paths import follow
 from opdyn.inference.regression import Estimate
 from opdyn.inference.rows import Rows, saturation
 from opdyn.inference.series import Series
+from opdyn.inference.variances import refit_variances
 from opdyn.progress import progress
 
 # The last is the p-value if the two agents may also have been alike from the start.
@@ -108,7 +109,8 @@ def _estimate(model: EdgeModel, level: float | None) -> Floats:
     batches = min(len(targets), max(_BATCHES, np.bincount(targets).max(initial=0)))
     for batch in progress(range(batches), "Testing the strongest edges"):
         chosen = targets[batch::batches], sources[batch::batches]
-        rows = Rows(follow(model.series, parameters.without(*chosen)))
+        paths = follow(model.series, parameters.without(*chosen))
+        rows = Rows(follow(model.series, refit_variances(paths)))
         for target, source in zip(*chosen, strict=True):
             again = _row(model, rows, target, np.array([source]), level)[:, 0]
             found[_AT_ZERO, target, source] = again[_AT_ZERO]

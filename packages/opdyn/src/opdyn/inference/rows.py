@@ -30,7 +30,7 @@ def effects(paths: Paths, target: int, columns: Indices) -> Floats:
 
 
 def likeness(paths: Paths, target: int, sources: Indices) -> Floats:
-    """How the whitened predictions change if the target is known to start where each source does."""
+    """How the whitened predictions change if the target starts where each source does."""
     apart = paths.starts[:, sources] - paths.starts[:, target, None]
     before = np.pad(apart[:, :, :-1], [(0, 0), (0, 0), (1, 0), (0, 0)])
     trace = paths.whitener[:, target] @ paths.start[target]
