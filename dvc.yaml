@@ -127,6 +127,7 @@ stages:
       - results/excluded.csv: {cache: false}
       - results/projection.json: {cache: false}
       - results/edge_tests: {cache: false}
+      - results/power.csv: {cache: false}
 
   fit:  # Filter the states, fit the matrices, and fit them again to resampled corpora.
     cmd: python src/coevolve step fit
@@ -199,13 +200,13 @@ stages:
       build/profiles.parquet, build/observations.parquet, build/replicate_weights.parquet,
       results/encoders.csv, results/midi, results/precedents.parquet, results/precedents.csv,
       results/precedents, results/changes, results/dimensions.csv, results/excluded.csv,
-      results/projection.json, results/edge_tests, results/states.csv, results/coverage.csv,
-      results/annual.csv, results/filter.json, results/influence.csv, results/susceptibility.csv,
-      results/errors.csv, results/skill.csv, results/forecasts.csv, results/metrics.json,
-      results/dimension_sweep.csv, results/windows.csv, results/first_dimension.csv,
-      results/resample.json, results/edges.csv, results/sensitivity.csv, results/movers.csv,
-      results/key_invariant, results/strict, results/profile, src/coevolve/steps,
-      packages/heritage-data/src, src/coevolve/report]
+      results/projection.json, results/edge_tests, results/power.csv, results/states.csv,
+      results/coverage.csv, results/annual.csv, results/filter.json, results/influence.csv,
+      results/susceptibility.csv, results/errors.csv, results/skill.csv, results/forecasts.csv,
+      results/metrics.json, results/dimension_sweep.csv, results/windows.csv,
+      results/first_dimension.csv, results/resample.json, results/edges.csv,
+      results/sensitivity.csv, results/movers.csv, results/key_invariant, results/strict,
+      results/profile, src/coevolve/steps, packages/heritage-data/src, src/coevolve/report]
     outs:
       - results/report.html: {cache: false}
       - results/figures: {cache: false}

@@ -26,7 +26,6 @@ SMALL = {
     "encoder.evaluate.max_chords": 30,
     "resample.replicates": 50,
     "resample.year_replicates": 10,
-    "inference.draws": 199,
 }
 _COPIED = ".dvc/config .dvc/.gitignore .dvcignore .gitignore annotations data.dvc datastore "
 _COPIED += "dvc.yaml packages results/midi/README.md src studies"

@@ -20,7 +20,7 @@ _VARIANTS = ("key_invariant", "strict", "profile")
     settings=["embedding.vectors", "window", "groups", "pca", "space", "inference"],
     writes=[
         *within("build", "observations.parquet means.csv variants"),
-        *within("results", "dimensions.csv excluded.csv projection.json edge_tests"),
+        *within("results", "dimensions.csv excluded.csv projection.json edge_tests power.csv"),
     ],
 )
 def project(run: Run) -> None:
@@ -33,17 +33,22 @@ def _project_as_set(run: Run) -> None:
     _project(run, vectors, "build", "results", excluded=run.path("results/excluded.csv"))
     with announced("Testing the edges"):
         _test(run, "opdyn test-edges", "build", out=run.path("results/edge_tests"))
+        _test(run, "opdyn power", "build", level=None, out=run.path("results/power.csv"))
     with announced("The same on the training years alone"):
         _project(run, vectors, "build/variants/strict", "build/variants/strict", strict=True)
 
 
 def _project_other_vectors(run: Run) -> None:
     if key_invariant := run.existing(_KEY_INVARIANT):
+        folder = "build/variants/key_invariant"
         with announced("The same with the key taken out"):
-            _project_and_test(run, key_invariant, "build/variants/key_invariant")
+            _project(run, key_invariant, folder, folder)
+            _test(run, "opdyn test-edges", folder, out=run.path(f"{folder}/edge_tests"))
     if run.path(run["embedding.vectors"]) != run.path(_PROFILES):
         with run.optional(folder := "build/variants/profile"), announced("The same on profiles"):
-            _project_and_test(run, run.path(_PROFILES), folder, pca=True)
+            _project(run, run.path(_PROFILES), folder, folder, pca=True)
+            tests = run.path(f"{folder}/edge_tests")
+            _test(run, "opdyn test-edges", folder, latent=False, out=tests)
 
 
 def _project(run: Run, vectors: Path, build: str, results: str, **options: Any) -> None:
@@ -63,16 +68,11 @@ def _test(run: Run, command: str, build: str, **options: Any) -> None:
     run.call(
         command,
         run.path(f"{build}/means.csv"),
-        **run.options("inference") | {"fdr": None, "level": None} | options,
+        **run.options("inference") | {"fdr": None, "draws": None} | options,
         observations=run.path(f"{build}/observations.parquet"),
         cluster=["composer", "work_id"],
         train_end=run["window.train_end"],
     )
-
-
-def _project_and_test(run: Run, vectors: Path, folder: str, **options: Any) -> None:
-    _project(run, vectors, folder, folder, **options)
-    _test(run, "opdyn test-edges", folder, out=run.path(f"{folder}/edge_tests"))
 
 
 @step(
