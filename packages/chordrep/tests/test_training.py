@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 import pytest
+import torch
 from safetensors.numpy import load_file
 
 from chordrep.chords.keys import Transposer
@@ -19,6 +20,7 @@ from chordrep.chords.table import ChordTable
 from chordrep.chords.vocabulary import Vocabulary
 from chordrep.training import examples
 from chordrep.training.corpus import Corpus, split_of
+from chordrep.training.muon import orthogonalised
 from chordrep.training.objectives import MaskedObjective, Objective, SkipGramObjective
 from chordrep.training.processes import Processes
 from chordrep.training.recipe import PAPER
@@ -129,27 +131,25 @@ def test_spans_have_the_mean_length_asked_for():
     assert np.mean([len(span) for span in spans]) == pytest.approx(32, abs=1)
 
 
-@pytest.mark.parametrize("length", [1, 2, 9, 200])
-def test_a_crop_is_as_long_as_its_span_and_may_overlap_it(length):
-    rng, overlaps = np.random.default_rng(0), set()
-    for _ in range(20):
-        for span, crop in examples.pair_up(
-            examples.cut(np.arange(length), 24, 254, rng), "crops", rng
-        ):
-            assert np.array_equal(crop, crop[0] + np.arange(len(span)))
-            overlaps.add(bool(set(span) & set(crop)))
-    assert overlaps == {1: {True}, 2: {False}, 9: {True}, 200: {True, False}}[length]
+@pytest.mark.parametrize(
+    ("overlap", "least", "most"), [(0, 0.1, 0.25), (0.5, 0.5, 0.65), (1, 1, 1)]
+)
+def test_crops_overlap_as_asked_and_a_length_does_not_tell_the_partner(overlap, least, most):
+    rng, recipe = np.random.default_rng(0), replace(PAPER, span=24, overlap=overlap)
+    pieces = [examples.cut(np.arange(length), 24, 254, rng) for length in [1] + [400] * 100]
+    pairs = [pair for spans in pieces for pair in examples.crops(spans, recipe, 254, rng)]
+    assert all(len(crop) and (np.diff(crop) == 1).all() for _, crop in pairs)
+    assert least <= np.mean([bool(set(span) & set(crop)) for span, crop in pairs]) <= most
+    assert abs(np.corrcoef([list(map(len, pair)) for pair in pairs], rowvar=False)[0, 1]) < 0.1
 
 
-def test_a_share_of_partners_comes_from_the_works_other_movements(tmp_path):
-    rows = [f"{work}," + f"t{2 * work + part} " * 200 for work in range(40) for part in range(2)]
-    (tmp_path / "pieces.csv").write_text("\n".join(["work_id,chords", *rows]))
-    vocabulary = Vocabulary.of(f"t{number}" for number in range(80))
-    recipe = replace(PAPER, pair="crops", span=14, work_pairs=0.25)
-    pairs = examples.epoch_examples(Corpus(tmp_path / "pieces.csv", 0), vocabulary, recipe, 254, 0)
-    own, other = np.array([[int(vocabulary.tokens[s[0]][1:]) for s in pair] for pair in pairs]).T
-    assert np.array_equal(own // 2, other // 2)
-    assert (own != other).mean() == pytest.approx(0.25, abs=0.04)
+@pytest.mark.parametrize("shape", [(8, 20), (20, 8)])
+def test_muon_keeps_the_singular_vectors_and_evens_the_values(shape):
+    matrix = np.random.default_rng(0).normal(size=shape) * np.geomspace(1, 20, shape[1])
+    left, _, right = np.linalg.svd(matrix, full_matrices=False)
+    core = left.T @ orthogonalised(torch.from_numpy(matrix)).numpy() @ right.T
+    np.testing.assert_allclose(core, np.diag(np.diag(core)), atol=1e-9)
+    assert ((np.diag(core) > 0.6) & (np.diag(core) < 1.3)).all()
 
 
 @pytest.mark.parametrize("keys", [1, 3])
@@ -166,6 +166,9 @@ def test_a_batch_is_moved_to_few_keys_that_change_with_the_step(chord_table, spe
         assert len({first[0] for first, _ in moved}) == keys
         tonics.add(moved[0][0][0])
     assert len(tonics) > 9
+    objective.recipe = replace(recipe, moved=0.3)
+    moved = objective.transposed([(c, c) for c in cadences * 80], np.random.default_rng(0))
+    assert np.mean([a[0] != b[0] for a, b in moved]) == pytest.approx(0.3, abs=0.04)
 
 
 def test_a_small_buffer_still_yields_each_example_once(monkeypatch):

@@ -43,6 +43,11 @@ def _setting(name: str, kind: Any, help: str) -> Any:
 @click.option(
     "--learning-rate", type=click.FloatRange(0), default=0, help="Peak rate; 0 takes the recipe's."
 )
+@_setting(
+    "--muon",
+    click.FloatRange(0),
+    "Train the layers' matrices by Muon, at this multiple of the rate; 0 leaves them to AdamW.",
+)
 @_setting("--weight-decay", click.FloatRange(0), "AdamW's decay of the weight matrices.")
 @_setting("--warmup", _SHARE, "Share of steps over which the learning rate rises.")
 @_setting("--clip", _POSITIVE, "Largest gradient norm.")
@@ -56,9 +61,9 @@ def _setting(name: str, kind: Any, help: str) -> Any:
     "The contrastive pair: one sequence twice, two spans of one piece, or two that may overlap.",
 )
 @_setting(
-    "--work-pairs",
+    "--overlap",
     click.FloatRange(0, 1),
-    "Share of spans paired with another movement: an adjacent row with the same work_id.",
+    "Share of crops that must overlap; the others do so only by chance.",
 )
 @_setting(
     "--transpose",
@@ -70,6 +75,7 @@ def _setting(name: str, kind: Any, help: str) -> Any:
     click.IntRange(0, 12),
     "Let --transpose choose among only this many key signatures in a batch; 0 sets no limit.",
 )
+@_setting("--moved", _SHARE, "Share of pairs whose second sequence then moves to another key.")
 @click.option(
     "--pitch-classes/--no-pitch-classes",
     default=None,

@@ -4,7 +4,6 @@ import glob
 import hashlib
 import tempfile
 from collections.abc import Iterator
-from itertools import groupby, islice
 from pathlib import Path
 
 import datasets
@@ -14,7 +13,6 @@ from chordrep.errors import ChordrepError
 from chordrep.tables import is_parquet, read_pieces, scan_parquet
 
 _READ_ROWS = 2048
-_WORK_PIECES = 64  # held at once
 
 
 def split_of(work_id: str, held_out: float) -> str:
@@ -43,13 +41,6 @@ class Corpus:
         for row, work_id, chords in self._records():
             if split is None or split_of(work_id, self._held_out) == split:
                 yield chords, f"{self.path}, row {row}"
-
-    def works(self, split: str) -> Iterator[list[tuple[str, str]]]:
-        """The same pieces, with adjacent ones of one work together."""
-        for work_id, records in groupby(self._records(), key=lambda record: record[1]):
-            if split_of(work_id, self._held_out) == split:
-                while part := list(islice(records, _WORK_PIECES)):
-                    yield [(chords, f"{self.path}, row {row}") for row, _, chords in part]
 
     def _records(self) -> Iterator[tuple[int, str, str]]:
         if self._frame is not None:

@@ -1,5 +1,6 @@
 """From pieces to shuffled batches of examples. The stream depends on the seed alone."""
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import count, islice
 
@@ -16,6 +17,13 @@ SHUFFLE_BUFFER = 50_000
 Example = tuple[Ids, Ids]
 
 
+def _span_length(span: int, limit: int, rng: np.random.Generator) -> int:
+    if not span:
+        return limit
+    extra = rng.geometric(1 / max(1, (span + 2) / ALIGNMENT - 1))
+    return min(limit, ALIGNMENT * (1 + int(extra)) - 2)
+
+
 def cut(ids: Ids, span: int, limit: int, rng: np.random.Generator) -> list[Ids]:
     """Cut a piece into consecutive spans: of `limit` chords, or of about `span` on average.
 
@@ -24,12 +32,9 @@ def cut(ids: Ids, span: int, limit: int, rng: np.random.Generator) -> list[Ids]:
     """
     spans, start = [], 0
     while start < len(ids):
-        length = limit
-        if span:
-            extra = rng.geometric(1 / max(1, (span + 2) / ALIGNMENT - 1))
-            length = min(limit, ALIGNMENT * (1 + int(extra)) - 2)
-            if len(ids) - start <= min(limit, length + ALIGNMENT):
-                length = limit  # no stub at the end
+        length = _span_length(span, limit, rng)
+        if len(ids) - start <= min(limit, length + ALIGNMENT):
+            length = limit  # no stub at the end
         spans.append(ids[start : start + length])
         start += length
     return spans
@@ -38,8 +43,6 @@ def cut(ids: Ids, span: int, limit: int, rng: np.random.Generator) -> list[Ids]:
 def pair_up(spans: list[Ids], pair: str, rng: np.random.Generator) -> list[Example]:
     if pair == "dropout" or len(spans[0]) == 1:
         return [(span, span) for span in spans]
-    if pair == "crops":
-        return _crops(spans, rng)
     if len(spans) == 1:
         first, second = np.array_split(spans[0], 2)
         return [(first, second)]
@@ -47,32 +50,34 @@ def pair_up(spans: list[Ids], pair: str, rng: np.random.Generator) -> list[Examp
     return [(spans[a], spans[b]) for a, b in zip(ring, np.roll(ring, 1), strict=True)]
 
 
-def _crops(spans: list[Ids], rng: np.random.Generator) -> list[Example]:
-    """Pair each span with one as long from anywhere in the piece.
+def crops(spans: list[Ids], recipe: Recipe, limit: int, rng: np.random.Generator) -> list[Example]:
+    """Pair each span with another stretch of the piece, which mostly overlaps it.
 
-    The two may overlap. That rewards a vector for keeping particular progressions, which pairs
-    that never overlap wear away.
+    Overlap rewards a vector for keeping particular progressions, which pairs that never overlap
+    wear away. The length is drawn afresh, or it would give the partner away.
     """
-    piece = np.concatenate(spans)
-    if len(spans) == 1:
-        length = 2 * len(piece) // 3
-        return [(piece[:length], piece[-length:])]
-    starts = [rng.integers(len(piece) - len(span) + 1) for span in spans]
-    return [(span, piece[at : at + len(span)]) for span, at in zip(spans, starts, strict=True)]
+    piece, pairs, end = np.concatenate(spans), [], 0
+    for own in spans:
+        shared, end = end + rng.integers(len(own)), end + len(own)
+        if rng.random() >= recipe.overlap:
+            shared = rng.integers(len(piece))
+        longest = math.ceil(len(piece) * rng.uniform(0.5, 1))
+        length = min(_span_length(recipe.span, limit, rng), longest)
+        start = min(max(0, shared - rng.integers(length)), len(piece) - length)
+        pairs.append((own, piece[start : start + length]))
+    return pairs
 
 
 def epoch_examples(
     corpus: Corpus, vocabulary: Vocabulary, recipe: Recipe, limit: int, epoch: int
 ) -> Iterator[Example]:
     cutting, pairing = np.random.default_rng([recipe.seed, epoch]).spawn(2)
-    for work in corpus.works("train"):
-        pieces = [cut(vocabulary.encode(*piece), recipe.span, limit, cutting) for piece in work]
-        for index, spans in enumerate(pieces):
-            others = [span for other in pieces[:index] + pieces[index + 1 :] for span in other]
-            for span, partner in pair_up(spans, recipe.pair, pairing):
-                if recipe.work_pairs and others and pairing.random() < recipe.work_pairs:
-                    partner = others[pairing.integers(len(others))]
-                yield span, partner
+    for chords, place in corpus.pieces("train"):
+        spans = cut(vocabulary.encode(chords, place), recipe.span, limit, cutting)
+        if recipe.pair == "crops":
+            yield from crops(spans, recipe, limit, pairing)
+        else:
+            yield from pair_up(spans, recipe.pair, pairing)
 
 
 def shuffled(examples: Iterable[Example], rng: np.random.Generator) -> Iterator[Example]:

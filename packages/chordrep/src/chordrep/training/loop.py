@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from chordrep.errors import ChordrepError
 from chordrep.training.examples import Example
+from chordrep.training.muon import take_muon_steps
 from chordrep.training.objectives import Objective
 from chordrep.training.resume import restore_state, save_state
 
@@ -26,13 +27,14 @@ def schedule(step: int, steps: int, warmup: float) -> float:
 
 
 def _parameter_groups(objective: Objective) -> list[dict[str, Any]]:
-    groups = defaultdict(list)
+    groups, recipe = defaultdict(list), objective.recipe
     for name, parameter in objective.named_parameters():
-        decay = objective.recipe.weight_decay if parameter.ndim > 1 else 0.0
-        groups[decay, objective.pace(name)].append(parameter)
+        decay = recipe.weight_decay if parameter.ndim > 1 else 0.0
+        muon = bool(recipe.muon) and parameter.ndim == 2 and ".layer." in name
+        groups[decay, recipe.muon if muon else objective.pace(name), muon].append(parameter)
     return [
-        {"params": members, "weight_decay": decay, "pace": pace}
-        for (decay, pace), members in groups.items()
+        {"params": members, "weight_decay": decay, "pace": pace, "muon": muon}
+        for (decay, pace, muon), members in groups.items()
     ]
 
 
@@ -74,6 +76,8 @@ def optimise(
             rate = recipe.learning_rate * schedule(step, steps, recipe.warmup)
             for group in optimizer.param_groups:
                 group["lr"] = rate * group["pace"]
+                if group["muon"]:
+                    take_muon_steps(group, optimizer.state)
             optimizer.step()
             optimizer.zero_grad()
             losses.append(float(loss))

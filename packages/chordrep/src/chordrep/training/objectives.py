@@ -69,6 +69,10 @@ class Objective(nn.Module):
             shifts = rng.choice(keys, shifts.shape) + np.array(home)[:, None]
         if self.recipe.transpose == "together":
             shifts[:, 1] = shifts[:, 0]
+        if self.recipe.moved:
+            shifts[:, 1] += rng.integers(1, 12, len(batch)) * (
+                rng.random(len(batch)) < self.recipe.moved
+            )
         move = self.transposer.transpose
         return [(move(a, i), move(b, j)) for (a, b), (i, j) in zip(batch, shifts, strict=True)]
 

@@ -14,6 +14,7 @@ class Recipe:
     held_out: float = 0.2
     seed: int = 0
     learning_rate: float = 5e-4
+    muon: float = 0.0
     weight_decay: float = 0.01
     warmup: float = 0.05
     clip: float = 1.0
@@ -22,9 +23,10 @@ class Recipe:
     contrastive_weight: float = 0.1
     temperature: float = 0.05
     pair: str = "dropout"
-    work_pairs: float = 0.0
+    overlap: float = 0.0
     transpose: str = "none"
     keys: int = 0
+    moved: float = 0.0
     pitch_classes: bool = False
     neighbours: bool = False
     intervals: float = 0.0
@@ -62,13 +64,15 @@ MODELS = {
             mask_rate=0.05,
             contrastive_weight=4.0,
             pair="crops",
-            work_pairs=0.25,
+            overlap=0.6,
+            moved=0.1,
+            muon=10.0,
             transpose="together",
-            keys=1,
+            keys=4,
             pitch_classes=True,
             neighbours=True,
             intervals=0.01,
-            built_in_pace=0.5,
+            built_in_pace=0.25,
         ),
     ),
 }
