@@ -8,12 +8,14 @@ import pytest
 import symusic
 from click.testing import CliRunner
 
+from heritage_data import read_profiles, style_profile
 from heritage_data.bundle.build import assemble, build_corpus
 from heritage_data.bundle.duplicates import Piece
 from heritage_data.bundle.entries import Entry, list_entries
 from heritage_data.bundle.identify import identify, read_rules
 from heritage_data.cli import main
 from heritage_data.errors import HeritageDataWarning
+from heritage_data.profile.table import STEP
 from heritage_data.sources.fetch import fetch
 
 SCORE = "OpenScore/Lieder"
@@ -133,7 +135,8 @@ def test_every_file_becomes_a_piece_or_an_omission_and_control_holes_are_not_hea
     table = tmp_path / "rules.csv"
     table.write_text(f'source,files,composer,work\n{ROLL},(good|short|broken),"Holm, Ida",\\1\n')
     with pytest.warns(HeritageDataWarning, match="1 files cannot be read"):
-        corpus, omitted = build_corpus({ROLL: tmp_path}, read_rules(table))
+        corpus, omitted, profiles = build_corpus({ROLL: tmp_path}, read_rules(table))
+    assert list(profiles) == ["holm-i-good"]
     assert corpus.select("piece_id", "encoding", "labels").rows() == [
         ("holm-i-good", "performed", ["C:maj", "F:maj", "G:maj", "C:maj", "D:maj", "G:maj"])
     ]
@@ -149,6 +152,7 @@ def test_every_file_becomes_a_piece_or_an_omission_and_control_holes_are_not_hea
     ("options", "code", "message"),
     [
         (["--out", "corpus.csv"], 2, "does not end in .parquet"),
+        (["--out", "c.parquet", "--profiles", "./c.parquet"], 2, "it is the corpus"),
         (["--out", "c.parquet", "--source", "00sapo/OpenEWLD"], 1, "not a score source"),
         (["--out", "c.parquet", "--source", "craigsapp/jopin"], 1, "craigsapp/joplin"),
     ],
@@ -168,11 +172,15 @@ def test_the_command_is_repeatable_and_a_rule_can_leave_a_file_out(tmp_path):
     rules.write_text(f"Source;Files;Left out\n{source};02_.*;trial\n")
     for name in ("a", "b"):
         options = ["--source", source, "--rules", rules, "--out", tmp_path / f"{name}.parquet"]
+        options += ["--profiles", tmp_path / "profiles.parquet"]
         result = CliRunner().invoke(main, ["bundle", *map(str, options)])
         assert result.exit_code == 0, result.output
     assert (tmp_path / "a.parquet").read_bytes() == (tmp_path / "b.parquet").read_bytes()
     corpus = pl.read_parquet(tmp_path / "a.parquet")
     assert corpus["piece_id"].to_list() == ["poulenc-f-fp14-1", "poulenc-f-fp14-3"]
+    stored = read_profiles(tmp_path / "profiles.parquet").row(0, named=True)
+    assert stored.pop("piece_id") == "poulenc-f-fp14-1"
+    assert stored == pytest.approx(style_profile(fetch(source) / corpus["path"][0]), abs=STEP)
     assert pl.read_csv(tmp_path / "a-omitted.csv")["reason"].to_list() == ["trial"]
 
 

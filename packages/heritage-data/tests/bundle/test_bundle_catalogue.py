@@ -39,6 +39,9 @@ def rules(tmp_path, *rows):
         ("Chopin, Frédéric", "Mazurkas, Op. posth. 67", "2", "chopin-f-op67-2"),
         ("Bartók, Béla", "10 Easy Pieces, Sz. 39", "0", "bartok-b-sz39-0"),
         ("Ravel, Maurice", "Quartet in B flat 2", "", "ravel-m-quartet-in-b-flat-2"),
+        ("Strauss, Johann II", "Kaiser-Walzer, Op. 437", "y3", "strauss-jii-op437-y3"),
+        ("Telemann, Georg Philipp", "Suite, TWV 55:a2", "", "telemann-gp-twv55-a2"),
+        ("Telemann, Georg Philipp", "Fantasia, TWV 33:1", "", "telemann-gp-twv33-1"),
         ("Poldowski", "L’heure du cœur", "", "poldowski-l-heure-du-coeur"),
     ],
 )

@@ -94,7 +94,7 @@ def test_the_pieces_are_those_of_the_bundle(tmp_path, monkeypatch):
     monkeypatch.setenv("HERITAGE_DATA_CACHE", str(tmp_path))
     source = "DCMLab/ravel_piano"
     folders = {source: fetch(source)}
-    corpus, _ = build_corpus(folders, read_rules())
+    corpus = build_corpus(folders, read_rules()).corpus
     ghost = corpus[:1].with_columns(piece_id=pl.lit("ghost"))
     notes, pieces, problems = read_bundled_notes(pl.concat([corpus, ghost]), folders)
     assert notes["piece_id"].equals(corpus["piece_id"]) and len(pieces) == len(corpus) > 2

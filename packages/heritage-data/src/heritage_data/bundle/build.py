@@ -1,73 +1,85 @@
-"""From fetched sources to the corpus table, and a table of everything that is not in it."""
+"""From fetched sources to the corpus, its style profiles, and a table of what is not in it."""
 
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import polars as pl
-from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from heritage_data.bundle import ids
 from heritage_data.bundle.duplicates import Merge, Piece, merge_duplicates, warn_of_split_works
-from heritage_data.bundle.entries import Entry, list_entries
-from heritage_data.bundle.identify import Rule, identify
-from heritage_data.errors import HeritageDataError, HeritageDataWarning
+from heritage_data.bundle.entries import Entry
+from heritage_data.bundle.identify import Rule
+from heritage_data.bundle.passages import passages
+from heritage_data.bundle.reading import find_entries, measure_pieces
+from heritage_data.errors import HeritageDataWarning
 from heritage_data.estimator.api import estimate_score
-from heritage_data.scores.read import read_score
-from heritage_data.scores.score import split_movements
+from heritage_data.profile.measure import TooShort, profile_score
+from heritage_data.scores.score import Score
 
 MIN_CHORDS = 4
+_TOO_SHORT = f"too short: under {MIN_CHORDS} chords"
 
 _TEXT = ("piece_id", "work_id", "composer", "title", "work_title", "source", "path", "encoding")
-_CORPUS = pl.Schema([*((name, pl.String()) for name in _TEXT), ("labels", pl.List(pl.String))])
+_CORPUS = pl.Schema(
+    [*((name, pl.String()) for name in (*_TEXT, "scoring")), ("labels", pl.List(pl.String))]
+)
 _OMITTED = pl.Schema(
     [(name, pl.String()) for name in ("source", "path", "number", "reason", "detail", "kept_as")]
     + [("similarity", pl.Float64())]
 )
 
 
-def build_corpus(
-    folders: Mapping[str, Path], rules: Sequence[Rule], jobs: int = 1
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Return the corpus and its omissions. Every score file is in one of the two."""
-    listed = (entry for name, folder in folders.items() for entry in list_entries(name, folder))
-    entries = identify(listed, rules)
-    results = Parallel(jobs, return_as="generator")(
-        delayed(_estimate)(entry, folders[entry.source]) for entry in entries
-    )
-    progress = tqdm(results, "Estimating chords", len(entries), unit="file", disable=None)
-    return assemble([piece for pieces in progress for piece in pieces])
+class Bundle(NamedTuple):
+    """Every file of the sources is in `corpus` or `omitted`. `profiles` goes by piece_id."""
+
+    corpus: pl.DataFrame
+    omitted: pl.DataFrame
+    profiles: dict[str, dict[str, float]]
 
 
-def _estimate(entry: Entry, folder: Path) -> list[Piece]:
-    if entry.left_out:
-        return [Piece(entry, ())]
+class _Measures(NamedTuple):
+    labels: tuple[str, ...]
+    passages: np.ndarray
+    profile: dict[str, float] | None
+
+
+def build_corpus(folders: Mapping[str, Path], rules: Sequence[Rule], jobs: int = 1) -> Bundle:
+    """Read each file once, for its chords, its passages and its style profile."""
+    pieces, profiles = [], {}
+    for entry, found in measure_pieces(find_entries(folders, rules), folders, _measure, jobs):
+        if found is None:
+            pieces.append(Piece(entry, ()))
+        elif found.profile is None:
+            pieces.append(Piece(replace(entry, left_out=_TOO_SHORT), ()))
+        else:
+            pieces.append(Piece(entry, found.labels, found.passages))
+            profiles[ids.piece_id(entry), entry.source, entry.path] = found.profile
+    corpus, omitted = assemble(pieces)
+    kept = corpus.select("piece_id", "source", "path").rows()
+    return Bundle(corpus, omitted, {place[0]: profiles[place] for place in kept})
+
+
+def _measure(score: Score) -> _Measures:
+    labels = tuple(estimate_score(score)["chord"])
     try:
-        score = read_score(folder / entry.path)
-    except HeritageDataError as error:
-        why = str(error).removeprefix(f"{folder / entry.path}: ")
-        return [Piece(replace(entry, left_out=f"unreadable: {why}"), ())]
-    score = replace(score, notes=score.notes.filter(pl.col("pitch").is_between(*entry.compass)))
-    movements = split_movements(score) if entry.holds_movements and not entry.number else [score]
-    return [
-        Piece(
-            replace(entry, number=str(number)) if len(movements) > 1 else entry,
-            tuple(estimate_score(movement)["chord"]),
-        )
-        for number, movement in enumerate(movements, start=1)
-    ]
+        profile = profile_score(score, labels)
+    except TooShort:
+        profile = None
+    return _Measures(labels, passages(score), profile)
 
 
 def assemble(pieces: Sequence[Piece]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Merge estimated pieces into the two tables of `build_corpus`."""
+    """Merge estimated pieces into the corpus and its omissions."""
     usable, omitted = [], []
     for piece in pieces:
         if piece.entry.left_out:
             omitted.append(_left_out(piece.entry, piece.entry.left_out))
         elif len(piece.labels) < MIN_CHORDS:
-            omitted.append(_left_out(piece.entry, f"too short: under {MIN_CHORDS} chords"))
+            omitted.append(_left_out(piece.entry, _TOO_SHORT))
         else:
             usable.append(piece)
     if unreadable := [row for row in omitted if row["reason"] == "unreadable"]:
@@ -80,7 +92,7 @@ def assemble(pieces: Sequence[Piece]) -> tuple[pl.DataFrame, pl.DataFrame]:
     kept, merges = merge_duplicates(usable)
     warn_of_split_works([piece.entry for piece in kept])
     omissions = pl.DataFrame([*omitted, *map(_merged, merges)], _OMITTED)
-    return _corpus(kept, usable), omissions.sort("source", "path", "number")
+    return _corpus(kept, usable), omissions.sort(pl.all())
 
 
 def _corpus(kept: Sequence[Piece], copies: Sequence[Piece]) -> pl.DataFrame:
@@ -97,7 +109,8 @@ def _corpus(kept: Sequence[Piece], copies: Sequence[Piece]) -> pl.DataFrame:
         key, work = ids.piece_id(entry), ids.work_id(entry)
         title = titles.get(key) or (f"No. {entry.number}" if entry.number else work_titles[work])
         names = (key, work, entry.composer, title, work_titles[work])
-        rows.append((*names, entry.source, entry.path, entry.encoding, list(piece.labels)))
+        origin = (entry.source, entry.path, entry.encoding)
+        rows.append((*names, *origin, entry.scoring or None, list(piece.labels)))
     return pl.DataFrame(rows, _CORPUS, orient="row").sort("piece_id")
 
 

@@ -1,13 +1,16 @@
-"""Keep one copy of each piece: by its catalogue entry first, then by its chords."""
+"""Keep one copy of each piece: by its catalogue entry first, then by its notes and chords."""
 
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
+
+import numpy as np
 
 from heritage_data.bundle import ids
 from heritage_data.bundle.entries import Entry
+from heritage_data.bundle.passages import shared_passages
 from heritage_data.errors import HeritageDataWarning
 from heritage_data.identity.content import find_matches, similarity
 from heritage_data.identity.works import same_work
@@ -15,14 +18,16 @@ from heritage_data.identity.works import same_work
 SAME_CHORDS = 0.5
 # A theme and its variation share their chords, so one edition of a work needs a closer match.
 SAME_CHORDS_IN_A_WORK = 0.7
+SAME_NOTES = 0.15
 
 
 @dataclass(frozen=True)
 class Piece:
-    """An entry and its estimated Harte labels."""
+    """An entry, its estimated Harte labels, and the numbers of its passages."""
 
     entry: Entry
     labels: tuple[str, ...]
+    passages: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint64), compare=False)
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ def merge_duplicates(pieces: Sequence[Piece]) -> tuple[list[Piece], list[Merge]]
     """Return the preferred copy of each piece, and what became of the others."""
     merges: list[Merge] = []
     kept = sorted(pieces, key=lambda piece: piece.entry.rank)
-    for step in (_merge_same_piece, _merge_whole_works, _merge_same_chords):
+    for step in (_merge_same_piece, _merge_whole_works, _merge_same_notes, _merge_same_chords):
         kept, merged = step(kept)
         merges += merged
     return kept, merges
@@ -59,7 +64,7 @@ def _merge_same_piece(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
 def _merge_whole_works(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
     movements: dict[str, list[str]] = defaultdict(list)
     for piece in pieces:
-        if piece.entry.number:
+        if piece.entry.number and piece.entry.encoding != "slices":
             movements[ids.work_id(piece.entry)] += piece.labels
     kept, merges = [], []
     for piece in pieces:
@@ -70,6 +75,18 @@ def _merge_whole_works(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
             alike = similarity(piece.labels, movements[key])
             merges.append(Merge(piece.entry, "several movements in one file", key, alike))
     return kept, merges
+
+
+def _merge_same_notes(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
+    """Slices are too loosely named to merge by name. They give way to any piece that they share."""
+    pairs = shared_passages([piece.passages for piece in pieces])
+    merges: dict[int, Merge] = {}
+    for first, second, share in pairs.sort("second", -pairs["share"], "first").iter_rows():
+        better, other = pieces[first].entry, pieces[second].entry
+        settled = first in merges or second in merges
+        if share >= SAME_NOTES and other.encoding == "slices" and not settled:
+            merges[second] = Merge(other, "same notes", ids.piece_id(better), share)
+    return [piece for i, piece in enumerate(pieces) if i not in merges], list(merges.values())
 
 
 def _merge_same_chords(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:

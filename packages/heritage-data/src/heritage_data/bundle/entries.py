@@ -11,10 +11,14 @@ from string import ascii_lowercase
 
 import polars as pl
 
+from heritage_data.bundle import yale
 from heritage_data.errors import HeritageDataError
+from heritage_data.scores.slices import list_slice_pieces
 
 # In order of preference among copies of one piece.
-ENCODINGS = ("score", "sequenced", "performed")
+ENCODINGS = ("score", "sequenced", "performed", "slices")
+SCORINGS = ("keyboard", "solo", "song", "choir", "chamber", "orchestra")
+_PIANO = (21, 108)
 _EIGHTY_NOTE_ROLLS = ("welte-red", "welte-licensee")
 
 
@@ -24,7 +28,7 @@ class Entry:
 
     `name` is the short form of `path` that identification rules match. `number` is the piece's
     place in its work, and is empty for a whole work. `left_out` is a reason, or empty.
-    Pitches outside `compass` are not music.
+    Pitches outside `compass` are not music. `member` is the piece's name in a table of several.
     """
 
     source: str
@@ -35,7 +39,9 @@ class Entry:
     number: str = ""
     title: str = ""
     left_out: str = ""
+    scoring: str = ""
     compass: tuple[int, int] = (0, 127)
+    member: str = ""
 
     @property
     def encoding(self) -> str:
@@ -56,7 +62,8 @@ def list_entries(source: str, folder: Path) -> list[Entry]:
     """The score files of a fetched source, with as much identity as the source gives."""
     layout = _layout(source)
     paths = sorted(path.relative_to(folder).as_posix() for path in folder.glob(layout.files))
-    return list(layout.describe(source, folder, paths))
+    entries = layout.describe(source, folder, paths)
+    return [replace(entry, scoring=entry.scoring or layout.scoring) for entry in entries]
 
 
 def _spaced(text: str) -> str:
@@ -141,7 +148,25 @@ def _piano_rolls(source: str, folder: Path, paths: list[str]) -> Iterator[Entry]
     narrow = {roll["druid"] for roll in catalogue if roll["type"] in _EIGHTY_NOTE_ROLLS}
     for path in paths:
         name = Path(path).stem.removesuffix("_note")
-        yield Entry(source, path, name, compass=(24, 103) if name in narrow else (21, 108))
+        yield Entry(source, path, name, compass=(24, 103) if name in narrow else _PIANO)
+
+
+def _yale(source: str, folder: Path, paths: list[str]) -> Iterator[Entry]:
+    # Its numbers of movements cannot be trusted, so a piece is numbered by its file's place.
+    # Sequencers' control notes lie outside the piano's compass.
+    taken: Counter[str] = Counter()
+    for path, name, work, title, row in yale.describe_files(folder, paths):
+        taken[composer := name.partition("/")[0]] += 1
+        number, scoring = f"y{taken[composer]}", yale.scoring(row)
+        yield Entry(source, path, name, "", work, number, title, scoring=scoring, compass=_PIANO)
+
+
+def _slice_tables(source: str, folder: Path, paths: list[str]) -> Iterator[Entry]:
+    for path in paths:
+        composer = Path(path).stem.removesuffix("_slices")
+        for member in list_slice_pieces((folder / path).read_bytes()):
+            name = f"{composer}/{member.removesuffix('.mxl')}"
+            yield Entry(source, path, name, compass=_PIANO, member=member)
 
 
 _Describe = Callable[[str, Path, list[str]], Iterator[Entry]]
@@ -163,6 +188,7 @@ class _Layout:
     encoding: str
     files: str
     describe: _Describe
+    scoring: str = "keyboard"  # unless a rule says otherwise
     holds_movements: bool = False
 
 
@@ -170,9 +196,11 @@ _STEM = r"([^/]+)\.mid$"
 # Within an encoding, the more carefully edited source comes first.
 _LAYOUTS = {
     "DCMLab": _Layout("score", "notes/*.tsv", _dcml),
-    "OpenScore/Lieder": _Layout("score", "scores/*/*/*/*.mxl", _lieder),
-    "OpenScore/StringQuartets": _Layout("score", "scores/*/*/*.mxl", _by_work_folder, True),
-    "MarkGotham/Hauptstimme": _Layout("score", "data/*/*/*/*.mxl", _by_work_folder),
+    "OpenScore/Lieder": _Layout("score", "scores/*/*/*/*.mxl", _lieder, "song"),
+    "OpenScore/StringQuartets": _Layout(
+        "score", "scores/*/*/*.mxl", _by_work_folder, "chamber", holds_movements=True
+    ),
+    "MarkGotham/Hauptstimme": _Layout("score", "data/*/*/*/*.mxl", _by_work_folder, "orchestra"),
     "craigsapp/scriabin": _Layout("score", "**/*.krn", _kern),
     "craigsapp/joplin": _Layout("score", "kern/*.krn", _kern),
     "PRamoneda/Mikrokosmos-difficulty": _Layout("score", "musicxml/*.xml", _mikrokosmos),
@@ -184,6 +212,8 @@ _LAYOUTS = {
         "performed", "**/*.MID", _named(r"download/(.+)\.MID")
     ),
     "pianoroll/pianolatron-data": _Layout("performed", "**/*.mid", _piano_rolls),
+    "sam-filipe/phd-fqs": _Layout("slices", "data/*/*.csv", _slice_tables),
+    "MarkGotham/YCACL": _Layout("slices", "data/*/*.csv", _yale, ""),
 }
 
 

@@ -3,17 +3,18 @@
 import os
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from heritage_data.bundle.entries import Entry, check_source
+from heritage_data.bundle.entries import SCORINGS, Entry, check_source
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.tables import read_table
 
 OWN_RULES = Path(__file__).with_name("identifications.csv")
-_FIELDS = ("composer", "work", "number", "title", "left_out")
+_FIELDS = ("composer", "work", "number", "title", "left_out", "scoring")
 _CLEAR = "-"
 
 
@@ -38,6 +39,11 @@ def read_rules(path: str | os.PathLike[str] = OWN_RULES) -> list[Rule]:
                 f"{place}: the rule is incomplete. Fill in source, files and at least one of "
                 f"{', '.join(_FIELDS)}."
             )
+        if values.get("scoring", _CLEAR) not in (_CLEAR, *SCORINGS):
+            raise HeritageDataError(
+                f"{place}: the scoring is {values['scoring']!r}. Write one of "
+                f"{', '.join(SCORINGS)}."
+            )
         try:
             check_source(row["source"])
         except HeritageDataError as error:
@@ -59,9 +65,12 @@ def identify(entries: Iterable[Entry], rules: Sequence[Rule]) -> list[Entry]:
     """Apply every matching rule in order, and leave out what still has no composer or work."""
     identified = []
     used = set()
+    by_source = defaultdict(list)
+    for rule in rules:
+        by_source[rule.source].append(rule)
     for entry in entries:
-        for rule in rules:
-            if rule.source == entry.source and (match := rule.files.fullmatch(entry.name)):
+        for rule in by_source[entry.source]:
+            if match := rule.files.fullmatch(entry.name):
                 used.add(rule.place)
                 values: dict[str, Any] = {
                     k: "" if v == _CLEAR else match.expand(v) for k, v in rule.values.items()

@@ -10,8 +10,8 @@ import unicodedata
 from heritage_data.bundle.entries import Entry
 
 _CATALOGUE = re.compile(
-    r"\b(op|woo|bwv|bv|cg|fp|hob|hwv|swwv|sz|vwv|wab|wq|wv|wwv|[bdhklmps](?=\.|\d))\.? ?"
-    r"(?:posth\. ?)?((?:[ivx]+:?)?\d+[a-z]?)(?:(?:,? no\. ?|/)(\d+))?\b",
+    r"\b(op|woo|bwv|bv|cg|fp|hob|hwv|swwv|sz|vwv|wab|wq|wv|wwv|mb|rv|twv|[bdhklmpsz](?=\.|\d))\.? ?"
+    r"(?:posth\. ?)?((?:[ivx]+:?|\d+:[a-z]?)?\d+[a-z]?)(?:(?:,? no\. ?|/)(\d+))?\b",
     re.IGNORECASE,
 )
 
@@ -29,11 +29,12 @@ def work_id(entry: Entry) -> str:
     "Brahms, Johannes" and "String Quartet No. 1, Op. 51 No. 1" give `brahms-j-op51no1`.
     """
     surname, _, given = entry.composer.partition(",")
-    initials = "".join(word[0] for word in given.split() if word[0].isupper())
+    words = [word for word in given.split() if word[0].isupper()]
+    initials = "".join(word if word == "II" else word[0] for word in words)
     key = entry.work
     if match := _CATALOGUE.search(entry.work):
         catalogue, number, part = match.groups()
-        key = catalogue + number.replace(":", "") + (f"no{part}" if part else "")
+        key = catalogue + re.sub(r"(?<=\D):", "", number) + (f"no{part}" if part else "")
     return slug(f"{surname} {initials} {key}")
 
 

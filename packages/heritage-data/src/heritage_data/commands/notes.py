@@ -26,10 +26,12 @@ import click
 def command(corpus: str, out: Path, bundled: Path, local: str, jobs: int) -> None:
     """Read the onsets and pitches of every piece of a corpus.
 
-    The files come from the cache, from HERITAGE_DATA_MIRROR or from the network.
+    The files come from the cache, from HERITAGE_DATA_MIRROR or from the network. The bundled
+    pieces that exist only as slices are passed over.
     """
     import warnings
 
+    import polars as pl
     from tqdm import tqdm
 
     from heritage_data.eras.bundled import COLUMNS, read_bundled_notes
@@ -45,7 +47,8 @@ def command(corpus: str, out: Path, bundled: Path, local: str, jobs: int) -> Non
             raise HeritageDataError(
                 f"{bundled} is not a file. In a clone, run `dvc pull data.dvc`."
             )
-        table = read_pieces(bundled, COLUMNS)
+        # Slices have lost their repeated notes, so their onsets are not the music's.
+        table = read_pieces(bundled, COLUMNS).filter(pl.col("encoding") != "slices")
         names = tqdm(table["source"].unique().sort(), "Fetching", unit="source", disable=None)
         folders = {n: fetch_source(resolve(n)[0], local or None, alone=False) for n in names}
         notes, pieces, problems = read_bundled_notes(table, folders, jobs or -1)

@@ -1,0 +1,72 @@
+"""Read the notes of the corpus's files, once, for whatever is computed from them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import polars as pl
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from heritage_data.bundle.entries import Entry, list_entries
+from heritage_data.bundle.identify import Rule, identify
+from heritage_data.errors import HeritageDataError
+from heritage_data.scores.limits import UnreadableScore, read_limited
+from heritage_data.scores.read import read_score
+from heritage_data.scores.score import Score, split_movements
+from heritage_data.scores.slices import read_slice_piece, read_slices
+
+Measured = TypeVar("Measured")
+
+
+def find_entries(folders: Mapping[str, Path], rules: Sequence[Rule]) -> list[Entry]:
+    """Every file of the fetched sources, identified or with a reason to be left out."""
+    listed = (entry for name, folder in folders.items() for entry in list_entries(name, folder))
+    return identify(listed, rules)
+
+
+def measure_pieces(
+    entries: Sequence[Entry],
+    folders: Mapping[str, Path],
+    measure: Callable[[Score], Measured],
+    jobs: int = 1,
+) -> Iterator[tuple[Entry, Measured | None]]:
+    """Each piece in the files with `measure` of its notes; None where it is left out."""
+    results = Parallel(jobs, return_as="generator")(
+        delayed(_measure)(entry, folders[entry.source], measure) for entry in entries
+    )
+    for pieces in tqdm(results, "Reading notes", len(entries), unit="file", disable=None):
+        yield from pieces
+
+
+def _measure(
+    entry: Entry, folder: Path, measure: Callable[[Score], Measured]
+) -> list[tuple[Entry, Measured | None]]:
+    if entry.left_out:
+        return [(entry, None)]
+    try:
+        score = _read(entry, folder / entry.path)
+    except HeritageDataError as error:
+        why = str(error).removeprefix(f"{folder / entry.path}: ")
+        return [(replace(entry, left_out=f"unreadable: {why}"), None)]
+    movements = split_movements(score) if entry.holds_movements and not entry.number else [score]
+    if len(movements) == 1:
+        return [(entry, measure(score))]
+    return [
+        (replace(entry, number=str(number)), measure(movement))
+        for number, movement in enumerate(movements, start=1)
+    ]
+
+
+def _read(entry: Entry, path: Path) -> Score:
+    if entry.encoding != "slices":
+        score = read_score(path)
+    elif entry.member:
+        score = read_slice_piece(read_limited(path), entry.member)
+    else:
+        score = read_slices(read_limited(path))
+    notes = score.notes.filter(pl.col("pitch").is_between(*entry.compass))
+    if notes.is_empty():
+        raise UnreadableScore("it holds no notes within its instrument's compass")
+    return replace(score, notes=notes)
