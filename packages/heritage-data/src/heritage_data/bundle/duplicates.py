@@ -18,7 +18,10 @@ from heritage_data.identity.works import same_work
 SAME_CHORDS = 0.5
 # A theme and its variation share their chords, so one edition of a work needs a closer match.
 SAME_CHORDS_IN_A_WORK = 0.7
-SAME_NOTES = 0.15
+# Slices are too loosely named to merge by name, so less must do: the share of their passages,
+# or the similarity of their chords. The second value is for a work that a better source holds.
+SLICES_SAME_NOTES = (0.15, 0.02)
+SLICES_SAME_CHORDS = (0.4, 0.2)
 
 
 @dataclass(frozen=True)
@@ -78,24 +81,24 @@ def _merge_whole_works(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
 
 
 def _merge_same_notes(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
-    """Slices are too loosely named to merge by name. They give way to any piece that they share."""
     pairs = shared_passages([piece.passages for piece in pieces])
     merges: dict[int, Merge] = {}
     for first, second, share in pairs.sort("second", -pairs["share"], "first").iter_rows():
         better, other = pieces[first].entry, pieces[second].entry
-        settled = first in merges or second in merges
-        if share >= SAME_NOTES and other.encoding == "slices" and not settled:
+        if other.encoding != "slices" or better.composer != other.composer:
+            continue
+        enough = share >= SLICES_SAME_NOTES[_held_better(better, other)]
+        if enough and first not in merges and second not in merges:
             merges[second] = Merge(other, "same notes", ids.piece_id(better), share)
     return [piece for i, piece in enumerate(pieces) if i not in merges], list(merges.values())
 
 
 def _merge_same_chords(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
-    matches = find_matches([piece.labels for piece in pieces], threshold=SAME_CHORDS)
+    matches = find_matches([piece.labels for piece in pieces], threshold=min(SLICES_SAME_CHORDS))
     merges: dict[int, Merge] = {}
     for first, second, alike in matches.select("query", "reference", "similarity").iter_rows():
         better, other = pieces[first].entry, pieces[second].entry
-        siblings = better.source == other.source and ids.work_id(better) == ids.work_id(other)
-        if (siblings and alike < SAME_CHORDS_IN_A_WORK) or first in merges or second in merges:
+        if alike < _least_similarity(better, other) or first in merges or second in merges:
             continue
         if better.composer == other.composer:
             merges[second] = Merge(other, "same chords", ids.piece_id(better), alike)
@@ -105,6 +108,18 @@ def _merge_same_chords(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
                 f"(similarity {alike:.2f}), but not their composer"
             )
     return [piece for i, piece in enumerate(pieces) if i not in merges], list(merges.values())
+
+
+def _least_similarity(better: Entry, other: Entry) -> float:
+    if better.source == other.source and ids.work_id(better) == ids.work_id(other):
+        return SAME_CHORDS_IN_A_WORK
+    if other.encoding == "slices" and better.composer == other.composer:
+        return SLICES_SAME_CHORDS[_held_better(better, other)]
+    return SAME_CHORDS
+
+
+def _held_better(better: Entry, other: Entry) -> bool:
+    return better.encoding != "slices" and ids.work_id(better) == ids.work_id(other)
 
 
 def warn_of_split_works(entries: Sequence[Entry]) -> None:

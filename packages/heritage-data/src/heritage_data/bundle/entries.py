@@ -188,7 +188,7 @@ class _Layout:
     encoding: str
     files: str
     describe: _Describe
-    scoring: str = "keyboard"  # unless a rule says otherwise
+    scoring: str = "keyboard"  # A rule may say otherwise. If empty, a file's instruments tell.
     holds_movements: bool = False
 
 
@@ -207,7 +207,7 @@ _LAYOUTS = {
     "automata/ana-music": _Layout("score", "**/*.krn", _kern),
     "fosfrancesco/asap-dataset": _Layout("sequenced", "**/*.mid", _named(r"(.+)/midi_score")),
     "cheriell/ClassicalPianoMIDI-dataset": _Layout("sequenced", "**/*.mid", _named(_STEM)),
-    "azrapamuk/Music-Generator-App": _Layout("sequenced", "**/*.mid", _named(_STEM)),
+    "azrapamuk/Music-Generator-App": _Layout("sequenced", "**/*.mid", _named(_STEM), ""),
     "chelate1118/piano-e-competition-midi-files": _Layout(
         "performed", "**/*.MID", _named(r"download/(.+)\.MID")
     ),

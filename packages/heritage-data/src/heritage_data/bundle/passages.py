@@ -14,6 +14,7 @@ from heritage_data.scores.score import Score
 _ONSETS = 6  # in a passage
 _COMMONPLACE = 12  # A passage in more pieces than this is a scale or a stock figure.
 _MIN_SHARED = 12
+_DAMPING = 40  # Added to the count of passages, so that a short piece must share more.
 
 
 def passages(score: Score) -> np.ndarray:
@@ -57,4 +58,4 @@ def shared_passages(pieces: Sequence[np.ndarray]) -> pl.DataFrame:
         .sort("first", "second")
     )
     shorter = np.minimum(sizes[pairs["first"].to_numpy()], sizes[pairs["second"].to_numpy()])
-    return pairs.select("first", "second", share=pairs["shared"] / shorter)
+    return pairs.select("first", "second", share=pairs["shared"] / (shorter + _DAMPING))

@@ -7,15 +7,16 @@ from typing import TypeVar
 
 import polars as pl
 from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from heritage_data.bundle.entries import Entry, list_entries
 from heritage_data.bundle.identify import Rule, identify
 from heritage_data.errors import HeritageDataError
+from heritage_data.progress import progress
 from heritage_data.scores.limits import UnreadableScore, read_limited
 from heritage_data.scores.read import read_score
 from heritage_data.scores.score import Score, split_movements
 from heritage_data.scores.slices import read_slice_piece, read_slices
+from heritage_data.scoring import scoring_of
 
 Measured = TypeVar("Measured")
 
@@ -36,7 +37,7 @@ def measure_pieces(
     results = Parallel(jobs, return_as="generator")(
         delayed(_measure)(entry, folders[entry.source], measure) for entry in entries
     )
-    for pieces in tqdm(results, "Reading notes", len(entries), unit="file", disable=None):
+    for pieces in progress(results, len(entries), "Reading notes", "file"):
         yield from pieces
 
 
@@ -50,6 +51,7 @@ def _measure(
     except HeritageDataError as error:
         why = str(error).removeprefix(f"{folder / entry.path}: ")
         return [(replace(entry, left_out=f"unreadable: {why}"), None)]
+    entry = replace(entry, scoring=entry.scoring or scoring_of(score.instruments) or "")
     movements = split_movements(score) if entry.holds_movements and not entry.number else [score]
     if len(movements) == 1:
         return [(entry, measure(score))]
