@@ -66,7 +66,7 @@ def build_corpus(folders: Mapping[str, Path], rules: Sequence[Rule], jobs: int =
 def _measure(score: Score) -> _Measures:
     labels = tuple(estimate_score(score)["chord"])
     try:
-        profile = profile_score(score, labels)
+        profile = profile_score(score)
     except TooShort:
         profile = None
     return _Measures(labels, passages(score), profile)

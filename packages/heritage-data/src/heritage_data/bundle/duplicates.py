@@ -47,7 +47,8 @@ def merge_duplicates(pieces: Sequence[Piece]) -> tuple[list[Piece], list[Merge]]
     """Return the preferred copy of each piece, and what became of the others."""
     merges: list[Merge] = []
     kept = sorted(pieces, key=lambda piece: piece.entry.rank)
-    for step in (_merge_same_piece, _merge_whole_works, _merge_same_notes, _merge_same_chords):
+    by_name = (_merge_same_piece, _merge_whole_works, _merge_into_wholes)
+    for step in (*by_name, _merge_same_notes, _merge_same_chords):
         kept, merged = step(kept)
         merges += merged
     return kept, merges
@@ -77,6 +78,23 @@ def _merge_whole_works(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
         else:
             alike = similarity(piece.labels, movements[key])
             merges.append(Merge(piece.entry, "several movements in one file", key, alike))
+    return kept, merges
+
+
+def _merge_into_wholes(pieces: list[Piece]) -> tuple[list[Piece], list[Merge]]:
+    """Slices give way even to a whole work in one file, which has its durations and rests."""
+    wholes = {
+        ids.work_id(piece.entry): piece
+        for piece in pieces
+        if not piece.entry.number and piece.entry.encoding != "slices"
+    }
+    kept, merges = [], []
+    for piece in pieces:
+        if piece.entry.encoding == "slices" and (key := ids.work_id(piece.entry)) in wholes:
+            alike = similarity(piece.labels, wholes[key].labels)
+            merges.append(Merge(piece.entry, "its work is held in one file", key, alike))
+        else:
+            kept.append(piece)
     return kept, merges
 
 

@@ -14,6 +14,7 @@ import polars as pl
 from heritage_data.bundle import yale
 from heritage_data.errors import HeritageDataError
 from heritage_data.scores.slices import list_slice_pieces
+from heritage_data.sources.file_names import stored_name, upstream_name
 
 # In order of preference among copies of one piece.
 ENCODINGS = ("score", "sequenced", "performed", "slices")
@@ -61,7 +62,7 @@ class Entry:
 def list_entries(source: str, folder: Path) -> list[Entry]:
     """The score files of a fetched source, with as much identity as the source gives."""
     layout = _layout(source)
-    paths = sorted(path.relative_to(folder).as_posix() for path in folder.glob(layout.files))
+    paths = sorted(upstream_name(path, folder) for path in folder.glob(layout.files))
     entries = layout.describe(source, folder, paths)
     return [replace(entry, scoring=entry.scoring or layout.scoring) for entry in entries]
 
@@ -120,7 +121,7 @@ def _by_work_folder(source: str, folder: Path, paths: list[str]) -> Iterator[Ent
 
 def _kern(source: str, folder: Path, paths: list[str]) -> Iterator[Entry]:
     for path in paths:
-        text = (folder / path).read_text(encoding="utf-8", errors="replace")
+        text = (folder / stored_name(path)).read_text(encoding="utf-8", errors="replace")
         records = re.findall(r"^!!!(\w+):(.*)", text, re.MULTILINE)
         header = {key: _spaced(html.unescape(value)) for key, value in reversed(records)}
         title = header.get("OTL", "")

@@ -6,6 +6,7 @@ which annotations point.
 
 import re
 import unicodedata
+from functools import cache
 
 from heritage_data.bundle.entries import Entry
 
@@ -16,6 +17,7 @@ _CATALOGUE = re.compile(
 )
 
 
+@cache
 def slug(text: str) -> str:
     """Lower-case ASCII words joined by hyphens."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe").replace("ł", "l"))

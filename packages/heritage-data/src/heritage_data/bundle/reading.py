@@ -17,6 +17,7 @@ from heritage_data.scores.read import read_score
 from heritage_data.scores.score import Score, split_movements
 from heritage_data.scores.slices import read_slice_piece, read_slices
 from heritage_data.scoring import scoring_of
+from heritage_data.sources.file_names import stored_name
 
 Measured = TypeVar("Measured")
 
@@ -46,10 +47,11 @@ def _measure(
 ) -> list[tuple[Entry, Measured | None]]:
     if entry.left_out:
         return [(entry, None)]
+    path = folder / stored_name(entry.path)
     try:
-        score = _read(entry, folder / entry.path)
+        score = _read(entry, path)
     except HeritageDataError as error:
-        why = str(error).removeprefix(f"{folder / entry.path}: ")
+        why = str(error).removeprefix(f"{path}: ")
         return [(replace(entry, left_out=f"unreadable: {why}"), None)]
     entry = replace(entry, scoring=entry.scoring or scoring_of(score.instruments) or "")
     movements = split_movements(score) if entry.holds_movements and not entry.number else [score]

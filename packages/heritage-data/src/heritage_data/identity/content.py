@@ -8,7 +8,9 @@ with one piece read backwards.
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +24,9 @@ _CANDIDATES = 30
 _MIN_RUNS = 10
 # Added to the length, so that short pieces must agree more closely than long ones.
 _DAMPING = 10
-_BLOCK = 250
+_BLOCK = 256
+_THREADS = 2
+_PAIRS_AT_ONCE = 2**24
 _SCHEMA = pl.Schema(
     {
         "query": pl.Int64(),
@@ -74,10 +78,10 @@ def find_matches(
 
 def fingerprint(chords: Chords) -> Fingerprint:
     labels = chords.split() if isinstance(chords, str) else ([] if chords is None else chords)
-    codes = np.array([code for label in labels if (code := _code(label)) >= 0], dtype=np.int32)
-    codes = codes[np.diff(codes, prepend=-1) != 0]
-    runs = np.unique((codes[:-2] * 24 + codes[1:-1]) * 24 + codes[2:])
-    return Fingerprint(codes.astype(np.uint8).tobytes(), runs)
+    plain = bytes(code for code, _ in groupby(b"".join(map(_code, labels))))
+    codes = np.frombuffer(plain, np.uint8).astype(np.int32)
+    runs = set(((codes[:-2] * 24 + codes[1:-1]) * 24 + codes[2:]).tolist())
+    return Fingerprint(plain, np.array(sorted(runs), np.int32))
 
 
 def match_fingerprints(
@@ -87,15 +91,17 @@ def match_fingerprints(
     found = []
     for query, reference, semitones in _candidates(queries, references):
         ours = queries[query].chords.translate(_LOWER_CHORDS[semitones])
-        if (score := _gain(ours, references[reference].chords)) >= threshold:
+        if (score := _gain(ours, references[reference].chords, threshold)) >= threshold:
             found.append((query, reference, score, semitones))
     return pl.DataFrame(sorted(found), _SCHEMA, orient="row")
 
 
-def _gain(ours: bytes, theirs: bytes) -> float:
+def _gain(ours: bytes, theirs: bytes, threshold: float) -> float:
+    """Exact from `threshold` up. Below it the alignment gives up early, and the gain is too low."""
     chance = LCSseq.similarity(ours, theirs[::-1])
     possible = (len(ours) * len(theirs)) ** 0.5 + _DAMPING
-    return (LCSseq.similarity(ours, theirs) - chance) / (possible - chance)
+    least = int(chance + threshold * (possible - chance))
+    return (LCSseq.similarity(ours, theirs, score_cutoff=least) - chance) / (possible - chance)
 
 
 def _candidates(
@@ -104,35 +110,58 @@ def _candidates(
     """For each query, the references that share the most runs with it, and the transposition."""
     if not references:
         return
-    index = _matrix(references).T.tocsr()
     sizes = np.sqrt([len(reference.runs) + 1 for reference in references])
-    for start in range(0, len(queries), _BLOCK):
-        block = _matrix(queries[start : start + _BLOCK])
-        shared = np.zeros((block.shape[0], len(references)), np.int32)
-        shifts = np.zeros_like(shared)
-        for semitones, lower in enumerate(_LOWER_RUNS):
-            moved = sparse.csr_array((block.data, lower[block.indices], block.indptr), block.shape)
-            counts = (moved @ index).toarray()
-            shifts[counts > shared] = semitones
-            np.maximum(shared, counts, out=shared)
+    step = max(_PAIRS_AT_ONCE // max(len(references), _BLOCK), 1)
+    for start in range(0, len(queries), step):
+        shared, shifts = _shared_runs(queries[start : start + step], references)
         for row, counts in enumerate(shared):
             enough = np.flatnonzero(counts >= _MIN_RUNS)
-            best_first = enough[np.argsort(-counts[enough] / sizes[enough], kind="stable")]
-            for column in best_first[:_CANDIDATES].tolist():
-                yield start + row, column, int(shifts[row, column])
+            ranks = -counts[enough] / sizes[enough]
+            if len(enough) > _CANDIDATES:
+                near = ranks <= np.partition(ranks, _CANDIDATES)[_CANDIDATES]
+                enough, ranks = enough[near], ranks[near]
+            best = enough[np.argsort(ranks, kind="stable")[:_CANDIDATES]]
+            for column, semitones in zip(best.tolist(), shifts[row, best].tolist(), strict=True):
+                yield start + row, column, semitones
+
+
+def _shared_runs(
+    queries: Sequence[Fingerprint], references: Sequence[Fingerprint]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The most runs that each pair shares in any transposition, and the first such one."""
+    ours = _matrix(queries)
+    moved = [
+        sparse.csr_array((ours.data, lower[ours.indices], ours.indptr), ours.shape)
+        for lower in _LOWER_RUNS
+    ]
+
+    def count(start: int) -> tuple[np.ndarray, np.ndarray]:
+        # Most pairs share some runs, so dense rows that fit the processor's cache are fastest.
+        theirs = _matrix(references[start : start + _BLOCK]).T.toarray(order="C")
+        most = moved[0] @ theirs
+        shift = np.zeros(most.shape, np.int8)
+        for semitones in range(1, 12):
+            counts = moved[semitones] @ theirs
+            np.maximum(shift, (counts > most) * np.int8(semitones), out=shift)
+            np.maximum(most, counts, out=most)
+        return most, shift
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        shared, shifts = zip(*pool.map(count, range(0, len(references), _BLOCK)), strict=True)
+    return np.hstack(shared), np.hstack(shifts)
 
 
 def _matrix(prints: Sequence[Fingerprint]) -> sparse.csr_array:
     runs = np.concatenate([piece.runs for piece in prints])
     starts = np.cumsum([0, *(len(piece.runs) for piece in prints)])
-    return sparse.csr_array((np.ones(len(runs), np.int32), runs, starts), (len(prints), _RUNS))
+    return sparse.csr_array((np.ones(len(runs), np.int16), runs, starts), (len(prints), _RUNS))
 
 
 @cache
-def _code(label: str) -> int:
-    """-1 for anything that is not a chord."""
+def _code(label: str) -> bytes:
+    """One byte, or none for anything that is not a chord."""
     if not (match := _CHORD.match(label)):
-        return -1
+        return b""
     letter, signs, minor = match.groups()
     root = _LETTERS[letter] + len(signs) - 2 * signs.count("b")
-    return root % 12 * 2 + bool(minor)
+    return bytes([root % 12 * 2 + bool(minor)])

@@ -34,6 +34,8 @@ _SOUNDS = [
 def fold(text: str) -> str:
     """Lower case, without accents or apostrophes, and Cyrillic in Latin letters."""
     text = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
+    if text.isascii():
+        return text
     return "".join(c for c in text if not unicodedata.combining(c)).translate(_CYRILLIC)
 
 

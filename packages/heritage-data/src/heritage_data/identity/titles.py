@@ -75,6 +75,7 @@ def parse_title(composer: str | None, title: str | None, work_title: str | None 
     return whole
 
 
+@lru_cache(maxsize=65536)
 def _parse(composer: str, title: str) -> Title:
     text = fold(title[:_MAX_LENGTH].replace("__", ", "))
     plain = " ".join(re.findall(r"\w+", text))

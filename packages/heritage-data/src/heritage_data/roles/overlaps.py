@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import polars as pl
 from tqdm import tqdm
@@ -76,20 +77,20 @@ class _Shelves:
     """The titles of a role, by composer."""
 
     def __init__(self, pieces: pl.DataFrame) -> None:
-        self._titles: dict[str, list[tuple[str, Title]]] = defaultdict(list)
-        for piece_id, composer, title, work_title in _names(pieces):
-            for name in credited_names(composer):
-                self._titles[name].append((piece_id, parse_title(composer, title, work_title)))
+        self._titles: dict[str, list[tuple[str, str, str, str]]] = defaultdict(list)
+        for piece in _names(pieces):
+            for name in credited_names(piece[1]):
+                self._titles[name].append(piece)
         self._index = ComposerIndex(self._titles)
 
     def shared_with(self, pieces: pl.DataFrame) -> dict[str, list[tuple[str, Title]]]:
         """For each composer of `pieces` who is here too, the titles here."""
         shelves = {
             composer: [
-                entry
+                (piece_id, parse_title(*names))
                 for name in credited_names(composer)
                 for listed in self._index.candidates(name)
-                for entry in self._titles[listed]
+                for piece_id, *names in self._titles[listed]
             ]
             for composer in pieces["composer"].drop_nulls().unique()
         }
@@ -125,6 +126,8 @@ def _match(composer: str, ours: Title, theirs: Title) -> Match | None:
 
 def _by_bare_title(pieces: pl.DataFrame, others: pl.DataFrame) -> _Found:
     """Where one side names no composer, only the very same, telling title counts."""
+    if all(map(composer_key, {*pieces["composer"].unique(), *others["composer"].unique()})):
+        return
     titled = pl.col("title").is_not_null()
     everyone, anonymous = {}, {}
     for other_id, composer, title, _ in _names(others.filter(titled).reverse()):
@@ -148,22 +151,42 @@ def _by_long_name(pieces: pl.DataFrame, others: pl.DataFrame) -> _Found:
 
 def _long_names(pieces: pl.DataFrame) -> Iterator[tuple[str, tuple[str, ...]]]:
     for piece_id, composer, title, work in _names(pieces.drop_nulls("title")):
-        of_work = parse_title(composer, work).phrases if work != title else ()
         for phrase in parse_title(composer, title).phrases:
-            if len(phrase) >= _LONG_NAME and phrase not in of_work:
+            if len(phrase) >= _LONG_NAME and (
+                work == title or phrase not in parse_title(composer, work).phrases
+            ):
                 yield piece_id, phrase
 
 
+class _ChordSearch:
+    """Searches the chords of one role, and remembers: the verification asks it all again."""
+
+    def __init__(self, chords: tuple[str, ...], threshold: float) -> None:
+        self._references = [content.fingerprint(text) for text in chords]
+        self._threshold = threshold
+        self._best: dict[str, tuple[int, float, int] | None] = {}
+
+    def best(self, queries: list[str]) -> Iterator[tuple[int, int, float, int]]:
+        """The best match of each query that has one, as a row of `find_matches`."""
+        new = [text for text in queries if text not in self._best]
+        prints = [content.fingerprint(text) for text in new]
+        pairs = content.match_fingerprints(prints, self._references, self._threshold)
+        self._best |= dict.fromkeys(new)
+        for ours, *match in pairs.sort("similarity", -pl.col("reference")).iter_rows():
+            self._best[new[ours]] = tuple(match)
+        return ((i, *match) for i, text in enumerate(queries) if (match := self._best[text]))
+
+
+_chord_search = lru_cache(maxsize=3)(_ChordSearch)
+
+
 def _by_content(pieces: pl.DataFrame, others: pl.DataFrame, threshold: float) -> _Found:
-    references = [content.fingerprint(chords) for chords in others["chords"]]
+    search = _chord_search(tuple(others["chords"]), threshold)
     with tqdm(
         total=len(pieces), desc="Comparing chords", unit="piece", delay=5, mininterval=2
     ) as progress:
         for block in pieces.iter_slices(_BLOCK):
-            prints = [content.fingerprint(chords) for chords in block["chords"]]
-            pairs = content.match_fingerprints(prints, references, threshold)
-            best_first = pairs.sort("query", -pl.col("similarity"), "reference")
-            for ours, theirs, similarity, semitones in best_first.iter_rows():
+            for ours, theirs, similarity, semitones in search.best(block["chords"].to_list()):
                 moved = f", {semitones} semitones higher" if semitones else ""
                 detail = f"similarity {similarity:.2f}{moved}"
                 yield block["piece_id"][ours], "same chords", detail, others["piece_id"][theirs]
