@@ -103,18 +103,10 @@ def filter_totals(
     Returns the states (at, ..., dimension) and their variances (at, ...). A series has NaN
     states and an infinite variance until its first piece.
     """
-    # Row 0 is the time before any piece. A precision of 0 there makes the first gain exactly 1,
-    # which is the paper's start, at whichever step each series begins.
+    gains, precisions = filter_gains(steps, counts, Q, R0)
     states = np.zeros((len(steps) + 1, *sums.shape[1:]))
-    precisions = np.zeros((len(steps) + 1, *counts.shape[1:]))
-    gaps = np.diff(steps, prepend=steps[:1])
-    news = counts / R0
-    for index, gap in enumerate(gaps):
-        predicted = precisions[index] / (1 + precisions[index] * Q * gap)
-        precisions[index + 1] = predicted + news[index]
-    gains = (news / np.where(counts > 0, precisions[1:], 1))[..., None]
     np.divide(sums, np.where(counts > 0, counts, 1)[..., None], out=states[1:])
-    for before, state, gain in zip(states, states[1:], gains, strict=False):
+    for before, state, gain in zip(states, states[1:], gains[..., None], strict=False):
         state -= before  # In place, from the step's mean to its state.
         state *= gain
         state += before
@@ -124,6 +116,20 @@ def filter_totals(
     with np.errstate(divide="ignore"):
         variances = 1 / precisions[latest] + Q * waited.reshape(-1, *[1] * (counts.ndim - 1))
     return np.where(np.isfinite(variances)[..., None], states[latest], np.nan), variances
+
+
+def filter_gains(steps: Ints, counts: Floats, Q: float, R0: float) -> tuple[Floats, Floats]:
+    """The (step, ...) gains, and the states' precisions with a first row for before any piece.
+
+    A precision of 0 there makes the first gain exactly 1, which is the paper's start, at whichever
+    step each series begins.
+    """
+    precisions = np.zeros((len(steps) + 1, *counts.shape[1:]))
+    news = counts / R0
+    for index, gap in enumerate(np.diff(steps, prepend=steps[:1])):
+        predicted = precisions[index] / (1 + precisions[index] * Q * gap)
+        precisions[index + 1] = predicted + news[index]
+    return news / np.where(counts > 0, precisions[1:], 1), precisions
 
 
 def _finite(name: str, given: ArrayLike) -> Floats:

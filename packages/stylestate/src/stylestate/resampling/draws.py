@@ -20,7 +20,7 @@ _MOST_ATTEMPTS = 1000
 def bootstrap(corpus: Corpus, clusters: Ints, size: int, seed: list[int]) -> Chunk:
     """Within each group, draw as many clusters as it has, with replacement."""
     rng = np.random.default_rng(seed)
-    copies = np.zeros((size, len(clusters)))
+    copies = np.zeros((size, len(clusters)), order="F")
     redrawn = _none_redrawn(corpus)
     for agent in range(corpus.agent_count):
         own = (corpus.agents == agent) & (corpus.years <= corpus.window.end)
@@ -50,7 +50,8 @@ def redraw_years(
 
 def leave_out(corpus: Corpus, numbers: Ints, left_out: Ints) -> Chunk:
     """For each of `left_out`, the corpus without the pieces of that number."""
-    return corpus.states((numbers != left_out[:, None]).astype(np.float64)), _none_redrawn(corpus)
+    copies = (numbers[:, None] != left_out).astype(np.float64).T
+    return corpus.states(copies), _none_redrawn(corpus)
 
 
 def other_q(corpus: Corpus, Q: float) -> Chunk:

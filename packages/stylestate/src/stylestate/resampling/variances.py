@@ -3,7 +3,7 @@
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.optimize import nnls
 
 from stylestate.kalman import Floats
@@ -33,7 +33,7 @@ def fit_variances(
     scales = np.einsum("kii->k", kernels) / len(values)
     common = 1 / (len(kernels) * np.where(scales > 0, scales, 1))
     for _ in range(_MOST_ROUNDS):
-        precision = np.linalg.inv(fixed + np.tensordot(common, kernels, 1))
+        precision = _inverse(fixed + np.tensordot(common, kernels, 1))
         residuals = precision @ values
         halves = [np.ascontiguousarray((factor.T @ precision).T) for factor in factors]
         information = np.empty((len(factors), len(factors)))
@@ -49,6 +49,15 @@ def fit_variances(
         if step @ information @ step / 2 < 1e-2:
             break
     return np.stack([_solve_non_negative(information, score) for score in scores.T], axis=1)
+
+
+def _inverse(covariance: Floats) -> Floats:
+    """From the Cholesky factor, at a third of the cost of a general inverse."""
+    root = linalg.cholesky(covariance.T, overwrite_a=True, check_finite=False)
+    half = linalg.lapack.dpotri(root, overwrite_c=True)[0]
+    whole = np.add(half, half.T, order="C")
+    np.fill_diagonal(whole, half.diagonal())
+    return whole
 
 
 def _solve_non_negative(information: Floats, score: Floats) -> Floats:
