@@ -1,5 +1,6 @@
 """The annotation tables: works, composers, migrations and links."""
 
+import re
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +28,7 @@ _REQUIRED = {
 DATE_KINDS = ("composition", "composition_or_publication", "premiere", "publication")
 CONFIDENCES = ("low", "medium", "high")
 LONGEST_LIFE = 110
+_MODEL_LABELLED = re.compile(r"model[\W\d_]*label")
 
 Row = dict[str, Any]
 # The same few hundred dates recur in thousands of rows.
@@ -61,13 +63,15 @@ class Lives:
 
     def __init__(self, composers: pl.DataFrame) -> None:
         self._rows = {row["composer"]: row for row in composers.reverse().iter_rows(named=True)}
-        self._find = cache(ComposerIndex(self._rows).find)
+        self._index = ComposerIndex(self._rows)
+        self.row = cache(self._row)
+        self.life = cache(self._life)
 
-    def row(self, name: str | None) -> Row | None:
-        listed = self._find(name)
+    def _row(self, name: str | None) -> Row | None:
+        listed = self._index.find(name)
         return self._rows[listed] if listed else None
 
-    def life(self, name: str | None) -> Life:
+    def _life(self, name: str | None) -> Life:
         """The widest reading of the dates; unreadable ones are `check`'s to report."""
         row = self.row(name) or {}
         born, died = read_years(row.get("born")), read_years(row.get("died"))
@@ -105,6 +109,5 @@ def place(row: Row) -> str:
     return f"{row['file']}, row {row['row']}"
 
 
-@lru_cache(maxsize=4096)
 def is_model_labelled(source: str | None) -> bool:
-    return "modellabel" in "".join(filter(str.isalpha, (source or "").casefold()))
+    return bool(_MODEL_LABELLED.search((source or "").casefold()))

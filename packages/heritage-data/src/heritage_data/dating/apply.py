@@ -4,6 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import polars as pl
 
@@ -31,6 +32,11 @@ SCHEMA = pl.Schema(
     | {"model_labelled": pl.Boolean(), "country": pl.String(), "left_out": pl.String()}
     | dict.fromkeys(PASSED_ON, pl.String())
 )
+_CASE = ["row_id", "composer", "source", *STATED]
+_FOUND = {name: kind for name, kind in SCHEMA.items() if name not in (*NAMES, *PASSED_ON)} | {
+    "unreadable": pl.String(),
+    "impossible": pl.String(),
+}
 # These give a country for the composer, not for the piece, so migrations refine it.
 _COUNTRY_BY_COMPOSER = ("cross-era",)
 
@@ -48,36 +54,45 @@ def date_pieces(
     """
     works = _works_by_id(annotations.works)
     countries = _Countries(annotations)
-    rows, unreadable, impossible = [], [], []
-    for piece in pieces.iter_rows(named=True):
-        years, about = _find_date(piece, works)
+    given = (*NAMES, *STATED, *PASSED_ON)
+    absent = (pl.lit(None).alias(name) for name in given if name not in pieces.columns)
+    has_row = pl.col("piece_id").is_in(list(works))
+    pieces = pieces.with_columns(absent).select(pl.col(given).cast(pl.String))
+    pieces = pieces.with_columns(row_id=pl.when(has_row).then("piece_id").otherwise("work_id"))
+    # A work's pieces are dated once, unless they differ in what is stated.
+    cases = pieces.select(_CASE).unique(maintain_order=True)
+    rows = []
+    for piece in cases.iter_rows(named=True):
+        years, kind, source, confidence = _find_date(piece, works.get(piece["row_id"]))
         year = years.at(range_point) if years else None
-        from_model = is_model_labelled(about.get("year_source"))
+        from_model = is_model_labelled(source)
         left_out = None
         if years is None:
-            left_out = "unreadable year" if piece.get("year_text") else "no year"
+            left_out = "unreadable year" if piece["year_text"] else "no year"
         elif from_model and not model_labelled:
             left_out = "model-labelled year"
-        elif CONFIDENCES.index(about["confidence"]) < CONFIDENCES.index(min_confidence):
+        elif CONFIDENCES.index(confidence or "") < CONFIDENCES.index(min_confidence):
             left_out = f"confidence below {min_confidence}"
-        if piece.get("year_text") and read_years(piece["year_text"]) is None:
-            unreadable.append(f"{piece['piece_id']} ({piece['year_text']!r})")
-        life = countries.lives.life(piece.get("composer"))
-        if years and life.excludes(years, about["date_kind"]):
-            impossible.append(f"{piece['piece_id']} ({years}, lived {life})")
+        text, life = piece["year_text"], countries.lives.life(piece["composer"])
         rows.append(
-            {name: piece.get(name) for name in (*NAMES, *PASSED_ON)}
-            | about
-            | {
-                "year": None if left_out else year,
-                "year_start": years.start if years else None,
-                "year_end": years.end if years else None,
-                "model_labelled": from_model,
-                "country": countries.of(piece, year),
-                "left_out": left_out,
-            }
+            (
+                None if left_out else year,
+                *((years.start, years.end) if years else (None, None)),
+                *(kind, source, confidence, from_model, countries.of(piece, year), left_out),
+                repr(text) if text and read_years(text) is None else None,
+                f"{years}, lived {life}" if years and life.excludes(years, kind) else None,
+            )
         )
-    dated = pl.DataFrame(rows, SCHEMA)
+    numbered = pieces.join(
+        cases.with_row_index("case"), on=_CASE, nulls_equal=True, maintain_order="left"
+    )
+    found = pl.DataFrame(rows, _FOUND, orient="row")[numbered["case"]]
+    dated = numbered.select(*NAMES, *PASSED_ON).hstack(found)
+    unreadable, impossible = (
+        dated.select(pl.format("{} ({})", "piece_id", doubt)).to_series().drop_nulls().to_list()
+        for doubt in ("unreadable", "impossible")
+    )
+    dated = dated.select(SCHEMA.names())
     homeless = dated.filter(pl.col("year").is_not_null(), pl.col("country").is_null())
     _warn(unreadable, "a date that holds no year", "Write it like 1888 or 1888-1890")
     _warn(impossible, "a year outside the composer's life", "It is used as given; check it")
@@ -113,21 +128,22 @@ def _works_by_id(works: pl.DataFrame) -> dict[str, Row]:
     return by_id
 
 
-def _find_date(piece: Row, works: dict[str, Row]) -> tuple[YearRange | None, Row]:
-    if years := read_years(piece.get("year_text")):
-        return years, {
-            "date_kind": piece.get("date_kind") or "composition",
-            "year_source": piece.get("year_source") or piece.get("source"),
-            "confidence": _stated_confidence(piece.get("confidence"), years),
-        }
-    row = works.get(piece["piece_id"]) or works.get(piece["work_id"])
+class _Date(NamedTuple):
+    years: YearRange | None = None
+    kind: str | None = None
+    source: str | None = None
+    confidence: str | None = None
+
+
+def _find_date(piece: Row, row: Row | None) -> _Date:
+    if years := read_years(piece["year_text"]):
+        source = piece["year_source"] or piece["source"]
+        confidence = _stated_confidence(piece["confidence"], years)
+        return _Date(years, piece["date_kind"] or "composition", source, confidence)
     if row is None or not row["year"]:
-        return None, {}
-    return read_years(row["year"]), {
-        "date_kind": row["date_kind"] or "composition",
-        "year_source": row["source"],
-        "confidence": row["confidence"] or "medium",
-    }
+        return _Date()
+    kind, confidence = row["date_kind"] or "composition", row["confidence"] or "medium"
+    return _Date(read_years(row["year"]), kind, row["source"], confidence)
 
 
 def _stated_confidence(text: str | None, years: YearRange) -> str:
@@ -151,11 +167,10 @@ class _Countries:
             self._moves[row["composer"]].append((years.start, names[0]))
 
     def of(self, piece: Row, year: int | None) -> str | None:
-        stated = split_countries(piece["country"]) if piece.get("country") else []
-        if len(stated) == 1 and piece.get("source") not in _COUNTRY_BY_COMPOSER:
+        stated = split_countries(piece["country"]) if piece["country"] else []
+        if len(stated) == 1 and piece["source"] not in _COUNTRY_BY_COMPOSER:
             return stated[0]
-        composer = piece.get("composer")
-        homes, moves = self._career(composer)
+        homes, moves = self._career(piece["composer"])
         if year is not None and (past := [move for move in moves if move[0] <= year]):
             return max(past)[1]
         return next(iter(stated or homes), None)

@@ -58,6 +58,7 @@ _PARTS = {
 }
 _PART = re.compile("|".join(rf"\b({words})" for words in _PARTS))
 _LONGEST_SPAN = 20
+_BARE = re.compile(rf"({_YEAR})(?:-({_YEAR}))?")
 # 1888.0 and 1,888: a year that a spreadsheet took for a quantity.
 _QUANTITY = re.compile(r"([12])[,.' ]?(\d{3})(?:[.,]0+)?")
 
@@ -97,6 +98,9 @@ def parse_year(text: str | int | None) -> YearRange | None:
     >>> parse_year("unknown") is None
     True
     """
+    if bare := _BARE.fullmatch(str(text)):  # most dates, and far quicker
+        start, end = sorted((int(bare[1]), int(bare[2] or bare[1])))
+        return YearRange(start, end, vague=end - start >= _LONGEST_SPAN)
     plain = _CATALOGUE.sub(" ", str(text).casefold().translate(_DASHES)).strip()
     if quantity := _QUANTITY.fullmatch(plain):
         plain = quantity[1] + quantity[2]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "ı": "i", "♭": "-flat", "♯": "-sharp"}
@@ -39,6 +40,7 @@ def fold(text: str) -> str:
     return "".join(c for c in text if not unicodedata.combining(c)).translate(_CYRILLIC)
 
 
+@lru_cache(maxsize=65536)
 def skeleton(word: str) -> str:
     """One spelling for the transliterations of a folded word: prokofiew and prokofieff agree."""
     for pattern, sound in _SOUNDS:
