@@ -12,6 +12,7 @@ from heritage_data.bundle.entries import list_entries
 from heritage_data.bundle.identify import read_rules
 from heritage_data.errors import HeritageDataError
 from heritage_data.scores.slices import list_slice_pieces, read_slice_piece, read_slices
+from heritage_data.sources import file_names
 
 YALE = "MarkGotham/YCACL"
 NAMES = ["C", "C#", "D", "E-", "E", "F", "F#", "G", "G#", "A", "B-", "B"]
@@ -47,7 +48,11 @@ def test_the_notes_sound_exactly_the_slices(slices):
 
 
 def test_the_long_form_has_fractions_double_flats_and_several_pieces():
-    rows = ["offset,Chord,file", "0,<music21.chord.Chord B--3>,b", "4/3,<music21.chord.Chord G-1>,b"]
+    rows = [
+        "offset,Chord,file",
+        "0,<music21.chord.Chord B--3>,b",
+        "4/3,<music21.chord.Chord G-1>,b",
+    ]
     content = "\n".join([*rows, "0,<music21.chord.Chord C4>,a"]).encode()
     assert list_slice_pieces(content) == ["a", "b"]
     assert notes(read_slice_piece(content, "b")) == [(0, 1.333333, 57), (1.333333, 2.333333, 30)]
@@ -68,10 +73,10 @@ def test_a_broken_table_is_refused(content, message):
 
 
 def yale(folder, metadata, files):
-    (folder / "data/Holm,_I.").mkdir(parents=True)
+    (folder / file_names.stored_name("data/Holm,_I.")).mkdir(parents=True)
     (folder / "YCACL_Metadata.csv").write_text(HEADER + metadata)
     for name, slices in files.items():
-        (folder / f"data/Holm,_I./{name}.csv").write_text(table(slices))
+        (folder / file_names.stored_name(f"data/Holm,_I./{name}.csv")).write_text(table(slices))
     return folder
 
 
@@ -114,3 +119,15 @@ def test_a_copy_is_merged_whatever_its_key_repeats_or_extent(tmp_path):
     kept = ["holm-i-a-suite-y1", "holm-i-a-suite-y2"]
     assert corpus["piece_id"].to_list() == list(profiles) == kept
     assert omitted.select("detail", "kept_as").rows() == [("same notes", kept[0])] * 2
+
+
+def test_names_that_windows_forbids_give_the_same_corpus(tmp_path, monkeypatch):
+    monkeypatch.setattr(file_names, "ON_WINDOWS", True)
+    folder = yale(tmp_path, "", {'Song:_"Why?"': music(1)})
+    assert not any(set(file.name) & set(':"?') for file in folder.rglob("*"))
+    rules = tmp_path / "rules.csv"
+    rules.write_text(f'source,files,composer\n{YALE},"Holm,_I./Song:.*","Holm, Ida"\n')
+    corpus = build_corpus({YALE: folder}, read_rules(rules)).corpus
+    assert corpus.select("path", "title").rows() == [
+        ('data/Holm,_I./Song:_"Why?".csv', 'Song: "Why?"')
+    ]

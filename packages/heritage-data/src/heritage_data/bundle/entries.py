@@ -165,7 +165,7 @@ def _yale(source: str, folder: Path, paths: list[str]) -> Iterator[Entry]:
 def _slice_tables(source: str, folder: Path, paths: list[str]) -> Iterator[Entry]:
     for path in paths:
         composer = Path(path).stem.removesuffix("_slices")
-        for member in list_slice_pieces((folder / path).read_bytes()):
+        for member in list_slice_pieces((folder / stored_name(path)).read_bytes()):
             name = f"{composer}/{member.removesuffix('.mxl')}"
             yield Entry(source, path, name, compass=_PIANO, member=member)
 
