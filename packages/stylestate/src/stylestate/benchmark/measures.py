@@ -59,7 +59,8 @@ def year_r2(vectors: Floats, year: Floats, composer: Ints, seed: int) -> Result:
     counts = np.bincount(composer)
     if len(counts) < 5 or np.ptp(year) == 0:
         raise Unmeasurable("It needs dated pieces by five composers, from more than one year.")
-    weight, year = counts[composer] ** -0.5, year - year.mean()
+    weight: Floats = counts[composer].astype(float) ** -0.5
+    year = year - year.mean()
     fold = (np.random.default_rng(seed).permutation(len(counts)) % FOLDS)[composer]
     tests = [fold == number for number in np.unique(fold)]
     design = np.column_stack([np.ones(len(year)), vectors, year])
@@ -77,7 +78,7 @@ def year_r2(vectors: Floats, year: Floats, composer: Ints, seed: int) -> Result:
     def r2(total: Floats, years: Floats, squares: Floats, missed: Floats) -> Floats:
         return 1 - missed / np.maximum(squares - years**2 / total, 1e-9)
 
-    terms = [weight, weight * year, weight * year**2, weight * error]
+    terms: list[Floats] = [weight, weight * year, weight * year**2, weight * error]
     return Result(*_with_interval(r2, terms, composer, seed), 0.0, len(year))
 
 

@@ -64,7 +64,7 @@ def benchmark(
     def share(column: str, within_composers: bool = False) -> Result:
         known, part = having(column)
         if part.is_empty():
-            raise Unmeasurable(f"No piece has a {column}.")
+            raise Unmeasurable(f"The {column} of no piece is given.")
         within = _codes(part["composer"]) if within_composers else None
         return measures.variance_share(centred[known], _codes(part[column]), within)
 
