@@ -87,7 +87,7 @@ def test_variance_share_is_adjusted_r_squared_and_zero_by_chance():
     rng = np.random.default_rng(0)
     labels, noise = rng.integers(24, size=300), rng.normal(size=(300, 40))
     vectors, design = noise + rng.normal(size=(24, 40))[labels], np.eye(24)[labels]
-    fitted = LinearRegression().fit(design, vectors).predict(design)
+    fitted = LinearRegression(fit_intercept=False).fit(design, vectors).predict(design)
     r2 = metrics.r2_score(vectors, fitted, multioutput="variance_weighted")
     assert variance_share(vectors, labels) == pytest.approx(1 - (1 - r2) * 299 / 276)
     assert variance_share(noise, labels) == pytest.approx(0, abs=0.01)
