@@ -115,9 +115,10 @@ def test_similarity_equals_its_definition_in_a_resample(seed):
     copies = np.random.default_rng(seed).poisson(1.5, size=48).astype(np.float32)
     starts, ends = works.table["year_start", "year_end"].to_numpy().T
 
-    totals, compared = np.zeros((2, 12, 12))
+    totals, compared, explained = np.zeros((3, 12, 12))
     for work, target in enumerate(works.composers):
         before = (ends < starts[work]) & (works.composers != target)
+        explained[target] += copies[work] * before.any()
         for source in set(works.composers[before & (copies > 0)]):
             recency = 1 / (1 + ((starts[work] - ends[before]) / 20) ** 2) ** 2
             period = np.average(works.values[before], 0, recency)
@@ -129,8 +130,8 @@ def test_similarity_equals_its_definition_in_a_resample(seed):
                 trust = np.sqrt(reliability(copies[theirs].sum()))
                 totals[target, source] += copies[work] * cosine * trust
             compared[target, source] += copies[work]
-    compared[compared == 0] = np.nan
-    expected = totals / compared * np.sqrt(reliability(compared))
+    explained[compared == 0] = np.nan
+    expected = totals / explained * np.sqrt(reliability(explained))
     np.testing.assert_allclose(model.fit(copies).similarity, expected, atol=2e-3)
 
 
@@ -169,8 +170,8 @@ def test_scoring_is_measured_and_taken_out(run):
     run(*history(songs=3))
     scoring = pl.read_csv("precedent_confounds.csv").row(0, named=True)
     assert scoring["variance_share"] == pytest.approx(2.25 / 4.35, abs=0.1)
-    assert scoring["similarity_share_before"] > 0.1
-    assert scoring["similarity_share_after"] < 0.02
+    assert scoring["similarity_share_before"] > 0.05
+    assert scoring["similarity_share_after"] < 0.01
 
 
 def test_a_source_of_one_composer_keeps_that_composers_style():

@@ -13,10 +13,10 @@ from stylestate.works import reliability, summing
 
 CANDIDATES = 10
 """How many of a composer's closest predecessors may enter the mixture."""
+COST = 0.2
+"""A weight must explain this share of the target's departure from the period, for each unit."""
 _BLOCK = 128
 _TINY = 1e-3  # A squared distance that is rounding error; the coordinates have variance 1.
-SHRINK = 0.5
-COST = 0.2
 
 
 @dataclass(frozen=True)
@@ -67,19 +67,23 @@ class Model:
 
     def _similarity(self, means: Floats, counts: Floats, used: Floats) -> Floats:
         """The mean cosine between a target's work and the source's works before it, both seen
-        from that work's period, and shrunk for few works on either side."""
+        from that work's period, and shrunk for few works on either side.
+
+        A work that the source does not precede counts as 0. Otherwise a much younger composer
+        could come first on the strength of one late work.
+        """
         timeline = self.timeline
         directions = timeline.at_moments(self.directions * used[:, None])
         sizes = timeline.at_moments(used)
-        trust = reliability(counts) ** SHRINK
+        trust = np.sqrt(reliability(counts))
         cosines = np.empty(timeline.latest.shape, np.float32)
         for moments, rows, places in self._blocks:
             along = _cosines(directions[moments], self.periods[moments], means[rows]) * trust[rows]
             cosines[moments] = along.ravel()[places]
         adding = summing(timeline.targets, len(timeline.firsts))
         compared = (adding * sizes) @ (counts > 0).astype(np.float32)[timeline.latest]
-        compared[compared == 0] = np.nan
-        return adding @ cosines / compared * reliability(compared) ** SHRINK
+        explained = np.where(compared > 0, (adding @ sizes)[:, None], np.nan)
+        return adding @ cosines / explained * np.sqrt(reliability(explained))
 
     @cached_property
     def _blocks(self) -> list[tuple[Ints, Ints, Ints]]:
@@ -94,7 +98,7 @@ class Model:
 
     def _weights(self, means: Floats, counts: Floats, used: Floats, closest: Ints) -> Floats:
         """Least squares of each work on its candidates' earlier works and its period. A candidate
-        with no earlier work stands at the period, and one with few is drawn towards it."""
+        with no earlier work stands at the period."""
         timeline = self.timeline
         sources = closest[timeline.targets]
         rows = np.where(sources < 0, -1, np.take_along_axis(timeline.latest, sources, 1))

@@ -4,11 +4,11 @@ import numpy as np
 from scipy import linalg
 
 from stylestate.kalman import Floats, Ints
-from stylestate.works import group_means
+from stylestate.works import group_means, standardised
 
-DIMENSIONS = 64
-SHRINKAGE = 0.5
-POWER = 1.0
+DIMENSIONS = 128
+SHRINKAGE = 0.1
+"""Of the covariance within composers, towards features that vary alike and independently."""
 
 
 def style_space(values: Floats, composers: Ints) -> Floats:
@@ -18,12 +18,9 @@ def style_space(values: Floats, composers: Ints) -> Floats:
     """
     if len(values) < 2:
         return np.zeros((len(values), 1), np.float32)
-    spread = values.std(axis=0)
-    varies = spread > 1e-9 * np.abs(values).max(axis=0)
-    scaled = ((values - values.mean(axis=0))[:, varies] / spread[varies] ** POWER).astype(
-        np.float32
-    )
-    if not varies.any():
+    scaled = standardised(values).astype(np.float32)
+    scaled = scaled[:, scaled.any(axis=0)]
+    if not scaled.size:
         return np.zeros((len(values), 1), np.float32)
     sizes = np.bincount(composers)
     means = group_means(composers, scaled).astype(np.float32)

@@ -12,7 +12,6 @@ from stylestate.kalman import Floats, Ints
 from stylestate.works import Works, reliability, summing
 
 PERIOD_YEARS = 20.0
-CAUSAL = True
 
 
 @dataclass(frozen=True)
@@ -89,4 +88,4 @@ class Timeline:
 
 def _recency(ages: Ints) -> Floats:
     """A quarter at `PERIOD_YEARS`, and never quite nothing, so that no gap leaves no period."""
-    return ((ages > 0) | (not CAUSAL)) / (1 + (ages / PERIOD_YEARS) ** 2) ** 2
+    return (ages > 0) / (1 + (ages / PERIOD_YEARS) ** 2) ** 2
