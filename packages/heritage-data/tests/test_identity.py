@@ -146,3 +146,11 @@ def test_notation_sevenths_and_inversions_do_not_matter():
 def test_stock_progressions_and_empty_pieces_match_nothing():
     loop = "C G Amin F " * 50
     assert find_matches([loop, loop, "", None]).is_empty()
+
+
+def test_long_and_short_pieces_are_searched_alike():
+    rng = np.random.default_rng(2)
+    # The runs of a short piece are counted in a byte. These have about as many as a byte holds.
+    pieces = [spell(rng.integers(24, size=size)) for size in (60, 900, *range(262, 291))]
+    found = find_matches(pieces, pieces[::-1])
+    assert found.select("query", "reference").rows() == [(i, 30 - i) for i in range(31)]

@@ -10,7 +10,6 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +23,7 @@ _CANDIDATES = 30
 _MIN_RUNS = 10
 # Added to the length, so that short pieces must agree more closely than long ones.
 _DAMPING = 10
-_BLOCK = 256
+_BLOCK = 512
 _THREADS = 2
 _PAIRS_AT_ONCE = 2**24
 _SCHEMA = pl.Schema(
@@ -78,10 +77,17 @@ def find_matches(
 
 def fingerprint(chords: Chords) -> Fingerprint:
     labels = chords.split() if isinstance(chords, str) else ([] if chords is None else chords)
-    plain = bytes(code for code, _ in groupby(b"".join(map(_code, labels))))
-    codes = np.frombuffer(plain, np.uint8).astype(np.int32)
-    runs = set(((codes[:-2] * 24 + codes[1:-1]) * 24 + codes[2:]).tolist())
-    return Fingerprint(plain, np.array(sorted(runs), np.int32))
+    codes = np.frombuffer(b"".join(map(_code, labels)), np.uint8)
+    codes = codes[_differs_from_last(codes)]
+    wide = codes.astype(np.int32)
+    runs = np.sort((wide[:-2] * 24 + wide[1:-1]) * 24 + wide[2:])
+    return Fingerprint(codes.tobytes(), runs[_differs_from_last(runs)])
+
+
+def _differs_from_last(values: np.ndarray) -> np.ndarray:
+    differs = np.ones(len(values), bool)
+    differs[1:] = values[1:] != values[:-1]
+    return differs
 
 
 def match_fingerprints(
@@ -116,7 +122,7 @@ def _candidates(
         shared, shifts = _shared_runs(queries[start : start + step], references)
         for row, counts in enumerate(shared):
             enough = np.flatnonzero(counts >= _MIN_RUNS)
-            ranks = -counts[enough] / sizes[enough]
+            ranks = counts[enough] / -sizes[enough]
             if len(enough) > _CANDIDATES:
                 near = ranks <= np.partition(ranks, _CANDIDATES)[_CANDIDATES]
                 enough, ranks = enough[near], ranks[near]
@@ -135,26 +141,39 @@ def _shared_runs(
         for lower in _LOWER_RUNS
     ]
 
-    def count(start: int) -> tuple[np.ndarray, np.ndarray]:
-        # Most pairs share some runs, so dense rows that fit the processor's cache are fastest.
-        theirs = _matrix(references[start : start + _BLOCK]).T.toarray(order="C")
-        most = moved[0] @ theirs
-        shift = np.zeros(most.shape, np.int8)
-        for semitones in range(1, 12):
-            counts = moved[semitones] @ theirs
-            np.maximum(shift, (counts > most) * np.int8(semitones), out=shift)
-            np.maximum(most, counts, out=most)
-        return most, shift
+    theirs = _matrix(references)
+    shared = np.empty((len(references), len(queries)), np.uint16)
+    shifts = np.empty(shared.shape, np.uint8)
 
+    def count(rows: np.ndarray, counter: type[np.unsignedinteger]) -> None:
+        # Most pairs share some runs, so dense rows that fit the processor's cache are fastest.
+        # Counts that fit a byte are added two at a time, which needs an even number of them.
+        rows = np.resize(rows, len(rows) + len(rows) % 2)
+        dense = theirs[rows].astype(counter).T.toarray(order="C").view(np.uint16)
+        most = (moved[0] @ dense).view(counter)
+        shift = np.zeros(most.shape, np.uint8)
+        for semitones in range(1, 12):
+            counts = (moved[semitones] @ dense).view(counter)
+            np.maximum(shift, (counts > most).view(np.uint8) * np.uint8(semitones), out=shift)
+            np.maximum(most, counts, out=most)
+        shared[rows], shifts[rows] = most.T, shift.T
+
+    fits_a_byte = np.diff(theirs.indptr) < 256
+    kinds = ((np.flatnonzero(fits_a_byte), np.uint8), (np.flatnonzero(~fits_a_byte), np.uint16))
+    blocks = [
+        (rows[start : start + _BLOCK], counter)
+        for rows, counter in kinds
+        for start in range(0, len(rows), _BLOCK)
+    ]
     with ThreadPoolExecutor(_THREADS) as pool:
-        shared, shifts = zip(*pool.map(count, range(0, len(references), _BLOCK)), strict=True)
-    return np.hstack(shared), np.hstack(shifts)
+        list(pool.map(lambda block: count(*block), blocks))
+    return np.ascontiguousarray(shared.T), shifts.T
 
 
 def _matrix(prints: Sequence[Fingerprint]) -> sparse.csr_array:
     runs = np.concatenate([piece.runs for piece in prints])
     starts = np.cumsum([0, *(len(piece.runs) for piece in prints)])
-    return sparse.csr_array((np.ones(len(runs), np.int16), runs, starts), (len(prints), _RUNS))
+    return sparse.csr_array((np.ones(len(runs), np.uint16), runs, starts), (len(prints), _RUNS))
 
 
 @cache

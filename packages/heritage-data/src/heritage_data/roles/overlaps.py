@@ -158,22 +158,26 @@ def _long_names(pieces: pl.DataFrame) -> Iterator[tuple[str, tuple[str, ...]]]:
                 yield piece_id, phrase
 
 
+# A piece is searched for in each role above it.
+_fingerprint = lru_cache(maxsize=2**15)(content.fingerprint)
+
+
 class _ChordSearch:
     """Searches the chords of one role, and remembers: the verification asks it all again."""
 
     def __init__(self, chords: tuple[str, ...], threshold: float) -> None:
-        self._references = [content.fingerprint(text) for text in chords]
+        self._references = [_fingerprint(text) for text in chords]
         self._threshold = threshold
         self._best: dict[str, tuple[int, float, int] | None] = {}
 
     def best(self, queries: list[str]) -> Iterator[tuple[int, int, float, int]]:
         """The best match of each query that has one, as a row of `find_matches`."""
         new = [text for text in queries if text not in self._best]
-        prints = [content.fingerprint(text) for text in new]
+        prints = [_fingerprint(text) for text in new]
         pairs = content.match_fingerprints(prints, self._references, self._threshold)
         self._best |= dict.fromkeys(new)
-        for ours, *match in pairs.sort("similarity", -pl.col("reference")).iter_rows():
-            self._best[new[ours]] = tuple(match)
+        for ours, *found in pairs.sort("similarity", -pl.col("reference")).iter_rows():
+            self._best[new[ours]] = tuple(found)
         return ((i, *match) for i, text in enumerate(queries) if (match := self._best[text]))
 
 
