@@ -62,7 +62,7 @@ Egypt: Egyptian; Estonia: Estonian; Georgia: Georgian; Greece: Greek; Iceland: I
 India: Indian; Israel: Israeli; Japan: Japanese; Latvia: Latvian; Lithuania: Lithuanian
 Mexico: Mexican; New Zealand: New Zealander; Peru: Peruvian; Philippines: Filipino
 Portugal: Portuguese; Serbia: Serbian; Slovenia: Slovenian, Slovene; South Africa: South African
-Ukraine: Ukrainian; Uruguay: Uruguayan; Venezuela: Venezuelan
+Paraguay: Paraguayan; Ukraine: Ukrainian; Uruguay: Uruguayan; Venezuela: Venezuelan
 """
 _LANGUAGES = "en de fr it es pt nl sv da nb fi pl cs hu ru uk"
 _NOT_COUNTRIES = {"EU", "EZ", "UN", "QO", "XA", "XB", "ZZ"}
@@ -89,14 +89,21 @@ _STANDARD = {
 
 
 @cache
+def _listed() -> dict[str, str]:
+    """English names by the keys of the names listed here, which spare loading Unicode's."""
+    names = dict(_STANDARD)
+    for country, others in re.findall(r"(\w[^:;\n]*): ([^;\n]*)", _FURTHER):
+        names |= dict.fromkeys(map(_key, (country, *others.split(", "))), country)
+    return names
+
+
+@cache
 def _world(languages: str) -> dict[str, str]:
     """English names by the keys of other names, and by ISO codes in capitals."""
     from babel import Locale
     from babel.core import get_global
 
-    names = dict(_STANDARD)
-    for country, others in re.findall(r"(\w[^:;\n]*): ([^;\n]*)", _FURTHER):
-        names |= dict.fromkeys(map(_key, (country, *others.split(", "))), country)
+    names = dict(_listed())
     english = {
         code: name.replace("&", "and").partition(" (")[0].partition(" SAR")[0]
         for code, name in Locale("en").territories.items()
@@ -119,6 +126,8 @@ def known_country(name: str) -> str | None:
     """The English name of a country, given by name, ISO code or nationality; else None."""
     if not (key := _key(name)) or key in _STANDARD:
         return _STANDARD.get(key)
+    if key in _listed():
+        return _listed()[key]
     head, _, tail = name.partition(",")  # "Korea, Republic of"
     keys = (key, _key(re.sub(r"(?i)^the ", "", name)), _key(tail + head), name.strip())
     found = (_world(languages).get(key) for languages in ("en", _LANGUAGES) for key in keys)
