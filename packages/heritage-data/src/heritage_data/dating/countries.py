@@ -136,11 +136,11 @@ def known_country(name: str) -> str | None:
 
 def split_countries(text: str | None) -> list[str]:
     """The names in "Germany; England" or "Germany, France". "Vienna, Austria" is Austria."""
-    if text and text.isalpha():  # nothing to split, so the list of countries need not be loaded
-        return [] if _key(text) in _UNKNOWN else [text]
     listed = re.split(r"[;/\n]", re.sub(r"(?i)\bn/a\b", "", text or ""))
     names = [" ".join(name.split()) for name in listed if _key(name) not in _UNKNOWN]
-    return [country for name in names for country in _countries_in(name, _JOINS) or [name]]
+    # One word cannot be split, so it is not looked up.
+    parts = ([name] if name.isalpha() else _countries_in(name, _JOINS) or [name] for name in names)
+    return [country for countries in parts for country in countries]
 
 
 def _countries_in(text: str, joins: tuple[str, ...]) -> list[str]:
