@@ -1,3 +1,4 @@
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
@@ -16,23 +17,27 @@ import click
 @click.option("--jobs", type=int, default=1, help="Processes; 0 or -1 for one a core.")
 def main(coverage: Path | None, out: Path | None, corpora: int, seed: int, jobs: int) -> None:
     """Measure the edge test, the intervals and both estimators on corpora of known influence."""
+    import polars as pl
+
     from opdyn.tables.write import write_table
     from simulation.coverage import read_coverage
     from simulation.experiments import Plan
-    from simulation.study import run_study
+    from simulation.study import HEADING, run_study
 
     if out and out.suffix.lower() != ".csv":
         raise click.BadParameter("give a name that ends in .csv.", param_hint="--out")
     real = read_coverage(coverage) if coverage else None
-    table = run_study(Plan(corpora, seed, jobs=jobs or -1), real)
-    heading = ["experiment", "scenario", "planted_edges", "method", "corpora"]
-    for about, figures in table.group_by(heading, maintain_order=True):
-        click.echo("{}: {}; {} planted; {}; {} corpora".format(*about))
-        for measure, value, error in figures.drop(heading).iter_rows():
+    if not find_spec("tigramite"):
+        click.echo("To compare with PCMCI, first run: pip install tigramite", err=True)
+    tables = []
+    for figures in run_study(Plan(corpora, seed, jobs=jobs or -1), real):
+        tables.append(figures)
+        click.echo("{}: {}; {} planted; {}; {} corpora".format(*figures.row(0)))
+        for measure, value, error in figures.drop(HEADING).iter_rows():
             click.echo(f"  {measure:44}{value:6.3f} ± {error:.3f}")
     if out:
         try:
-            write_table(table, out)
+            write_table(pl.concat(tables), out)
         except OSError as error:
             raise click.ClickException(f"{out}: {error.strerror}. Choose another --out.") from error
 

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -13,6 +13,7 @@ from scipy.stats import false_discovery_control
 from simulation import measures
 from simulation.corpora import Corpus, Floats
 from simulation.coverage import AGENTS
+from simulation.panels import Society
 from simulation.scenarios import EDGES, Scenario
 
 ALPHA = 0.05
@@ -33,32 +34,56 @@ Results = dict[str, Estimate]
 class Plan:
     corpora: int
     seed: int
-    draws: int = 999
     replicates: int = 200
     jobs: int = 1
 
 
-def edge_test(
-    scenario: Scenario, plan: Plan, clusters: bool = False, alike: bool = False
-) -> Results:
-    """How often true and absent edges are called real, at the 5% level."""
-    test = partial(_test, clusters=clusters, alike=alike, draws=plan.draws)
-    pvalues = _repeat(test, scenario, plan)[:, _CROSS]
-    truth = _truths(scenario, plan) > 0
-    real, reverse = truth[:, _CROSS], (truth.mT & ~truth)[:, _CROSS]
+def edge_test(scenario: Scenario | Society, plan: Plan, clusters: bool = False) -> Results:
+    """How often true and absent edges pass at the 5% level, and what their intervals hold."""
+    answers = _repeat(lambda data, _: measures.edge_answers(data, clusters), scenario, plan)
+    truths = _truths(scenario, plan)
+    cross = ~np.eye(truths.shape[1], dtype=bool)
+    weight, low, high, pvalues, stricter = answers[:, :, cross].swapaxes(0, 1)
+    truth = truths[:, cross]
+    results = _verdicts(pvalues, truths)
+    results |= {f"stricter: {name}": value for name, value in _verdicts(stricter, truths).items()}
+    for name, among in (("true", truth > 0), ("absent", truth == 0)):
+        if among.any():
+            results[f"mean weight, {name} edges"] = _share(weight, among)
+            results[f"coverage, {name} edges"] = _share((low <= truth) & (truth <= high), among)
+            results[f"width, {name} edges"] = _share(high - low, among)
+    return results
+
+
+def pcmci(society: Society, plan: Plan) -> Results:
+    pvalues = _repeat(lambda values, _: measures.pcmci_pvalues(values), society, plan)
+    return _verdicts(pvalues[:, ~np.eye(society.agents, dtype=bool)], _truths(society, plan))
+
+
+def _verdicts(pvalues: Floats, truths: Floats) -> Results:
+    cross = ~np.eye(truths.shape[1], dtype=bool)
+    real, reverse = (truths > 0)[:, cross], ((truths.mT > 0) & (truths == 0))[:, cross]
+    # An edge that cannot be tested does not pass.
+    pvalues = np.nan_to_num(pvalues, nan=1.0)
     called = pvalues <= ALPHA
     discovered = false_discovery_control(pvalues, axis=1) <= ALPHA
     results = {
         "false positives": _share(called, ~real),
         "false-discovery rate": _mean((discovered & ~real).sum(1) / discovered.sum(1).clip(1)),
     }
-    if not scenario.planted_edges:
+    if not real.any():
         return results | {"worst edge's false positives": _mean(called[:, called.sum(0).argmax()])}
     return results | {
         "power": _share(called, real),
         "power after adjustment": _share(discovered, real),
         "reverse edge's false positives": _share(called, reverse),
     }
+
+
+def planning(scenario: Scenario | Society, plan: Plan, clusters: bool = False) -> Results:
+    """The power that `opdyn power` foretells, to set beside that of `edge_test`."""
+    foretell = partial(measures.foretold_power, clusters=clusters)
+    return {"foretold power": _mean(_repeat(foretell, scenario, plan))}
 
 
 def estimators(scenario: Scenario, plan: Plan, clusters: bool = False) -> Results:
@@ -115,10 +140,6 @@ def intervals(scenario: Scenario, plan: Plan, cluster: str = "work") -> Results:
     }
 
 
-def _test(corpus: Corpus, seed: int, clusters: bool, alike: bool, draws: int) -> Floats:
-    return measures.pvalues(corpus, clusters, alike, draws, seed)
-
-
 def _estimate(corpus: Corpus, seed: int, clusters: bool) -> Floats:
     return np.array([measures.two_stage_weights(corpus), measures.latent_weights(corpus, clusters)])
 
@@ -136,7 +157,7 @@ def _interval(corpus: Corpus, seed: int, cluster: str, replicates: int) -> Float
     return measures.bootstrap_interval(corpus, cluster, replicates, LEVEL, seed)
 
 
-def _repeat(method: Callable[[Corpus, int], Floats], scenario: Scenario, plan: Plan) -> Floats:
+def _repeat(method: Callable[[Any, int], Any], scenario: Scenario | Society, plan: Plan) -> Floats:
     """A corpus depends on the seed, the scenario and its index alone, not on the workers."""
 
     def once(index: int) -> Floats:
@@ -147,7 +168,7 @@ def _repeat(method: Callable[[Corpus, int], Floats], scenario: Scenario, plan: P
     return np.array(Parallel(plan.jobs)(delayed(once)(index) for index in range(plan.corpora)))
 
 
-def _truths(scenario: Scenario, plan: Plan) -> Floats:
+def _truths(scenario: Scenario | Society, plan: Plan) -> Floats:
     return np.array([scenario.truth(index) for index in range(plan.corpora)])
 
 
@@ -156,8 +177,8 @@ def _mean(values: np.ndarray) -> Estimate:
 
 
 def _share(hits: np.ndarray, among: np.ndarray) -> Estimate:
-    """The share of hits. Edges of one corpus are not independent, so the error is by corpus."""
-    found = (hits & among).reshape(len(hits), -1).sum(1)
+    """The mean of `hits`. Edges of one corpus are not independent, so the error is by corpus."""
+    found = np.where(among, hits, 0).reshape(len(hits), -1).sum(1)
     tried = among.reshape(len(hits), -1).sum(1)
     share = found.sum() / tried.sum()
     return Estimate(float(share), _mean(found - share * tried).error / float(tried.mean()))

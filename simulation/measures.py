@@ -9,20 +9,39 @@ import opdyn
 import stylestate
 
 # Not public, but what `opdyn test-edges` and `opdyn edges` call.
-from opdyn.inference.inputs import check_means
+from opdyn.inference.edge_test import estimate_edges
+from opdyn.inference.inputs import Means, check_means
 from opdyn.inference.latent_null import null_ranges
 from opdyn.inference.nesting import Observations, effective_counts, level_variances
+from opdyn.inference.power import power_table
 from opdyn.solver.batch import fit_batch
 from simulation.corpora import Corpus, Floats
 from simulation.coverage import AGENTS, GRID, STEP
 
 
-def pvalues(corpus: Corpus, clusters: bool, alike: bool, draws: int, seed: int) -> Floats:
-    means, counts = corpus.binned()
-    known = corpus.clusters() if clusters else []
-    return opdyn.edge_pvalues(
-        means, counts=counts, seed=seed, clusters=known, draws=draws, allow_likeness=alike
-    )
+def edge_answers(data: Corpus | Floats, clusters: bool) -> Floats:
+    """(weight, low, high, p-value, stricter p-value; target, source), as in `tests.csv`."""
+    return estimate_edges(_means(data, clusters))
+
+
+def foretold_power(data: Corpus | Floats, seed: int, clusters: bool) -> float:
+    return float(power_table(_means(data, clusters), 0.8, seed, [(1, 1)])["power_at_0.3"][0])
+
+
+def _means(data: Corpus | Floats, clusters: bool) -> Means:
+    if not isinstance(data, Corpus):
+        return check_means(data)
+    return check_means(*data.binned()).with_clusters(data.clusters() if clusters else [])
+
+
+def pcmci_pvalues(values: Floats) -> Floats:
+    """(target, source): tigramite's PCMCI with partial correlations, at a lag of one step."""
+    from tigramite.data_processing import DataFrame
+    from tigramite.independence_tests.parcorr import ParCorr
+    from tigramite.pcmci import PCMCI
+
+    found = PCMCI(DataFrame(values[..., 0]), ParCorr()).run_pcmci(tau_min=1, tau_max=1)
+    return np.asarray(found["p_matrix"][..., 1].T)
 
 
 def latent_weights(corpus: Corpus, clusters: bool) -> Floats:
@@ -33,7 +52,7 @@ def latent_weights(corpus: Corpus, clusters: bool) -> Floats:
 
 
 def latent_null_range(corpus: Corpus, fits: int, seed: int) -> Floats:
-    means = check_means(*corpus.binned()).with_clusters(corpus.clusters())
+    means = _means(corpus, clusters=True)
     return null_ranges(means, _effective_counts(corpus)[None], fits, seed)[0]
 
 

@@ -15,6 +15,7 @@ PLANTED = ((0, 1), (2, 3), (4, 0))  # (target, source)
 
 @dataclass(frozen=True)
 class Society:
+    name: str = "plain"
     agents: int = 5
     times: int = 30
     dimensions: int = 1
@@ -31,14 +32,18 @@ class Society:
     unequal: bool = False  # agents differ up to fourfold in pace and noise
     missing: float = 0.0  # share of the values
 
-    def truth(self) -> Floats:
+    @property
+    def planted_edges(self) -> int:
+        return len(self.edges)
+
+    def truth(self, index: int = 0) -> Floats:
         influence = np.eye(self.agents)
         for target, source in self.edges:
             influence[target, target] -= self.weight
             influence[target, source] += self.weight
         return influence
 
-    def draw(self, rng: np.random.Generator) -> Floats:
+    def draw(self, rng: np.random.Generator, index: int = 0) -> Floats:
         """(time, agent, dimension)."""
         shape = (self.times, self.agents, self.dimensions)
         size = (2, *shape)
@@ -59,3 +64,25 @@ class Society:
         values = states + (steps + self.common_drift).cumsum(axis=0) + self.noise * errors
         values[:, still] = start[still]
         return np.where(rng.random(shape) < self.missing, np.nan, values)
+
+
+def sized(agents: int, times: int, noise: float = 0.0) -> Society:
+    return Society(f"{agents} x {times}" + (", noise" if noise else ""), agents, times, noise=noise)
+
+
+WITHOUT_INFLUENCE = [
+    Society("5 x 30", edges=()),
+    Society("5 x 30, strong noise", edges=(), noise=1),
+    Society("5 x 30, common trend", edges=(), common_walk=1, common_drift=0.5),
+    Society("5 x 30, anchored", edges=(), anchoring=0.3, noise=0.5),
+    Society("5 x 30, drift to the middle", edges=(), centring=0.2),
+    Society("5 x 30, two never move", edges=(), still=(3, 4)),
+    Society("5 x 30, heavy tails", edges=(), heavy_tails=True, noise=0.5),
+    Society("5 x 30, unequal, gaps", edges=(), unequal=True, noise=0.5, missing=0.1),
+]
+TRENDING = Society("5 x 30, common trend", common_walk=1, common_drift=0.5)
+EXPERIMENTS = [
+    Society("40 x 3 x 5, alone", 40, 3, 5, edges=(), centring=0.2, noise=0.5),
+    Society("40 x 3 x 5, ring", 40, 3, 5, tuple((i, (i + 1) % 40) for i in range(40))),
+    Society("40 x 3 x 5, star", 40, 3, 5, tuple((i, 0) for i in range(1, 40))),
+]
