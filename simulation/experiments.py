@@ -41,12 +41,12 @@ class Plan:
 def edge_test(scenario: Scenario | Society, plan: Plan, clusters: bool = False) -> Results:
     """How often true and absent edges pass at the 5% level, and what their intervals hold."""
     answers = _repeat(lambda data, _: measures.edge_answers(data, clusters), scenario, plan)
-    truths = _truths(scenario, plan)
-    cross = ~np.eye(truths.shape[1], dtype=bool)
+    truths, cross = _truths(scenario, plan), scenario.scored()
     weight, low, high, pvalues, stricter = answers[:, :, cross].swapaxes(0, 1)
     truth = truths[:, cross]
-    results = _verdicts(pvalues, truths)
-    results |= {f"stricter: {name}": value for name, value in _verdicts(stricter, truths).items()}
+    results = _verdicts(pvalues, truths, cross)
+    for name, value in _verdicts(stricter, truths, cross).items():
+        results[f"stricter: {name}"] = value
     for name, among in (("true", truth > 0), ("absent", truth == 0)):
         if among.any():
             results[f"mean weight, {name} edges"] = _share(weight, among)
@@ -56,12 +56,11 @@ def edge_test(scenario: Scenario | Society, plan: Plan, clusters: bool = False) 
 
 
 def pcmci(society: Society, plan: Plan) -> Results:
-    pvalues = _repeat(lambda values, _: measures.pcmci_pvalues(values), society, plan)
-    return _verdicts(pvalues[:, ~np.eye(society.agents, dtype=bool)], _truths(society, plan))
+    pvalues = _repeat(lambda data, _: measures.pcmci_pvalues(data), society, plan)
+    return _verdicts(pvalues[:, society.scored()], _truths(society, plan), society.scored())
 
 
-def _verdicts(pvalues: Floats, truths: Floats) -> Results:
-    cross = ~np.eye(truths.shape[1], dtype=bool)
+def _verdicts(pvalues: Floats, truths: Floats, cross: np.ndarray) -> Results:
     real, reverse = (truths > 0)[:, cross], ((truths.mT > 0) & (truths == 0))[:, cross]
     # An edge that cannot be tested does not pass.
     pvalues = np.nan_to_num(pvalues, nan=1.0)
@@ -73,10 +72,11 @@ def _verdicts(pvalues: Floats, truths: Floats) -> Results:
     }
     if not real.any():
         return results | {"worst edge's false positives": _mean(called[:, called.sum(0).argmax()])}
+    if reverse.any():
+        results["reverse edge's false positives"] = _share(called, reverse)
     return results | {
         "power": _share(called, real),
         "power after adjustment": _share(discovered, real),
-        "reverse edge's false positives": _share(called, reverse),
     }
 
 

@@ -17,30 +17,31 @@ from opdyn.inference.power import power_table
 from opdyn.solver.batch import fit_batch
 from simulation.corpora import Corpus, Floats
 from simulation.coverage import AGENTS, GRID, STEP
+from simulation.panels import Sample
 
 
-def edge_answers(data: Corpus | Floats, clusters: bool) -> Floats:
+def edge_answers(data: Corpus | Sample, clusters: bool) -> Floats:
     """(weight, low, high, p-value, stricter p-value; target, source), as in `tests.csv`."""
     return estimate_edges(_means(data, clusters))
 
 
-def foretold_power(data: Corpus | Floats, seed: int, clusters: bool) -> float:
+def foretold_power(data: Corpus | Sample, seed: int, clusters: bool) -> float:
     return float(power_table(_means(data, clusters), 0.8, seed, [(1, 1)])["power_at_0.3"][0])
 
 
-def _means(data: Corpus | Floats, clusters: bool) -> Means:
-    if not isinstance(data, Corpus):
-        return check_means(data)
+def _means(data: Corpus | Sample, clusters: bool) -> Means:
+    if isinstance(data, Sample):
+        return check_means(data.values, mask=data.mask)
     return check_means(*data.binned()).with_clusters(data.clusters() if clusters else [])
 
 
-def pcmci_pvalues(values: Floats) -> Floats:
+def pcmci_pvalues(data: Sample) -> Floats:
     """(target, source): tigramite's PCMCI with partial correlations, at a lag of one step."""
     from tigramite.data_processing import DataFrame
     from tigramite.independence_tests.parcorr import ParCorr
     from tigramite.pcmci import PCMCI
 
-    found = PCMCI(DataFrame(values[..., 0]), ParCorr()).run_pcmci(tau_min=1, tau_max=1)
+    found = PCMCI(DataFrame(data.values[0, ..., 0]), ParCorr()).run_pcmci(tau_min=1, tau_max=1)
     return np.asarray(found["p_matrix"][..., 1].T)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import permutations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulation.corpora import Corpus, Floats, World, draw_corpus, planted_matrix
 from simulation.coverage import AGENTS, Coverage, even_coverage
@@ -36,6 +37,9 @@ class Scenario:
         edges = [first]
         edges += [(i, (i + rng.integers(1, len(AGENTS))) % len(AGENTS)) for i in others]
         return planted_matrix(edges[: self.planted_edges], self.planted_weight)
+
+    def scored(self) -> NDArray[np.bool_]:
+        return ~np.eye(len(AGENTS), dtype=bool)
 
     def draw(self, rng: np.random.Generator, index: int) -> Corpus:
         coverage = self.coverage

@@ -43,7 +43,7 @@ def runs(coverage: Coverage | None) -> Iterator[Run]:
         name = experiment.__name__.replace("_", " ")
         return Run(name, method, scenario, partial(experiment, clusters=told), share)
 
-    for agents, times, share in ((5, 30, 0.25), (5, 80, 0.1), (10, 100, 0.05)):
+    for agents, times, share in ((5, 30, 0.2), (5, 80, 0.075), (10, 100, 0.025)):
         for society in (panels.sized(agents, times), panels.sized(agents, times, noise=0.5)):
             yield run(edge_test, society, share)
             if find_spec("tigramite"):
@@ -51,15 +51,16 @@ def runs(coverage: Coverage | None) -> Iterator[Run]:
     yield run(edge_test, planted(sparse), 0.5)
     yield run(edge_test, planted(dense), 0.1)
     yield run(edge_test, planted(dense, 3), 0.25)
-    yield from (run(edge_test, planted(scenario), 1) for scenario in real)
+    yield from (run(edge_test, planted(scenario), 0.5) for scenario in real)
     yield from (run(edge_test, planted(scenario), 0.25) for scenario in faint)
     for society in [*panels.WITHOUT_INFLUENCE, panels.TRENDING]:
-        yield run(edge_test, society, 0.15)
+        yield run(edge_test, society, 0.1)
+    yield run(edge_test, panels.MASKED, 0.05)
     trending = [scenarios.SPARSE_TREND, scenarios.DENSE_TREND, scenarios.DENSE_UNEQUAL]
     for scenario in [sparse, dense, *trending, *real, *wild, *faint]:
         yield run(edge_test, scenario, 0.1)
     yield from (run(edge_test, scenario, 0.1, tell=False) for scenario in real)
-    yield from (run(edge_test, society, 0.015) for society in panels.EXPERIMENTS)
+    yield from (run(edge_test, society, 0.01) for society in panels.SHORT)
 
     for design in [panels.sized(5, 30), *map(planted, [sparse, *real, *faint])]:
         yield run(planning, design, 0.05)

@@ -156,7 +156,7 @@ def test_commands_share_their_table_options():
 
     of_files = {"--decimal", "--encoding", "--sheet", "--where"}
     of_trajectories = of_files | {"--time", "--agent", "--value", "--step", "--missing-code"}
-    for name in ("fit", "forecast", "compare", "sensitivity", "test-edges"):
+    for name in ("fit", "forecast", "compare", "sensitivity", "test-edges", "power", "edges"):
         assert of_trajectories <= options(name), name
     assert of_files <= options("agree") & options("simulate")
 

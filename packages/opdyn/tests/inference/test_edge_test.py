@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -5,7 +6,8 @@ import pytest
 from scipy.stats import false_discovery_control, linregress
 
 import opdyn
-from opdyn.inference import dynamics, effort
+from opdyn.inference import dynamics
+from opdyn.inference.edge_fit import EdgeModel
 from opdyn.inference.inputs import check_means
 from opdyn.inference.nesting import Observations, effective_counts, level_variances
 from opdyn.inference.regression import Regression
@@ -78,6 +80,31 @@ def test_without_rivals_an_estimate_is_that_of_least_squares():
     line = linregress(x[:, 0], y, alternative="greater")
     ends = line.slope + np.array([-1.645, 1.645]) * line.stderr
     np.testing.assert_allclose(found, [line.slope, *ends, line.pvalue], rtol=0.01)
+
+
+def test_a_walk_does_not_seem_to_return():
+    """Dickey and Fuller's case, in which the plain t test rejects about twice too often."""
+    steps = np.random.default_rng(0).normal(size=(1500, 30))
+    earlier = np.tri(30, k=-1)
+    plain, corrected = [], []
+    for y in steps:
+        gap = -(earlier @ y)[:, None]
+        regression = Regression(gap.T @ gap, gap.T @ y, y @ y, 30)
+        plain.append(regression.estimate(0, [], None).p_value)
+        corrected.append(regression._replace(echo=gap.T @ earlier @ gap).estimate(0, [], None)[3])
+    assert np.mean(np.array(corrected) <= 0.05) < 0.065 < np.mean(np.array(plain) <= 0.05)
+
+
+def test_a_rival_without_effect_does_not_hide_an_edge():
+    gram = np.array([[100, -1e-3], [-1e-3, 1e-7]])
+    regression = Regression(gram, gram @ [0.5, 1000], 80, 60, echo=gram / 5)
+    assert regression.estimate(0, [1], 0.9).p_value < 0.001
+
+
+def test_a_common_drift_is_not_a_leader():
+    drifting = (walkers(seed, 12) + 2 * np.arange(12)[:, None, None] for seed in range(10))
+    models = (EdgeModel(Series.for_test(check_means(x)), CROSS[:4, :4]) for x in drifting)
+    assert sum(model._usual[:, :4].all(0).any() for model in models) <= 2
 
 
 def test_the_filter_whitens_the_models_own_draws():
@@ -259,8 +286,12 @@ def test_a_level_in_percent_is_refused():
 
 
 def test_a_very_long_run_says_so_and_an_impossible_one_is_refused():
-    with pytest.warns(opdyn.OpdynWarning, match=r"about \d+ minutes"):
-        effort.announce_test(Series.for_test(check_means(walkers(0, 70, 600))), 600**2)
+    crowd = walkers(0, 70, 600)
+    for start in (opdyn.edge_table, opdyn.LatentDeGroot().fit):
+        # As an error, the warning ends the run before it has begun.
+        as_error = warnings.catch_warnings(action="error")
+        with as_error, pytest.raises(opdyn.OpdynWarning, match=r"about \d+ minutes"):
+            start(crowd)
     gaps = np.random.default_rng(0).random((30, 300, 200)) < 0.01
     with pytest.raises(opdyn.OpdynError, match=r"would need about \d+ GB"):
         opdyn.edge_table(np.where(gaps, np.nan, walkers(0, 30, 300, 200)))

@@ -163,6 +163,15 @@ def test_every_replicate_gets_the_estimators_own_weights(replicates):
                 assert weight == pytest.approx(expected[place], abs=1e-7)
 
 
+def test_edges_takes_the_table_options(replicates):
+    edit("replicates.csv", lambda t: t.rename({"time": "when", "agent": "who", "kind": "sort"}))
+    layout = "--time when --agent who --run sort --run replicate --value x0 --value x2 --start 1"
+    run(f"{EDGES} {layout} --where sort=null --weights-out weights.parquet")
+    weights = pl.read_parquet("weights.parquet").filter(model="degroot", replicate="4")
+    expected = opdyn.DeGroot().fit(replicates["null", "4"][1:, :, ::2]).influence_
+    np.testing.assert_allclose(weights["weight"].sort(), np.sort(expected, None), atol=1e-7)
+
+
 def test_edges_reads_tests_without_latent_fits(replicates, means):
     run(f"{TEST} --no-latent")
     run(f"{EDGES} --tests tests")
@@ -204,10 +213,10 @@ def test_absent_kinds_and_unidentified_weights_stay_empty(replicates):
 @pytest.mark.parametrize(
     ("path", "change", "message"),
     [
-        ("replicates.csv", lambda t: t.sort("time")[1:], "has 0 rows for agent"),
-        ("replicates.csv", lambda t: pl.concat([t, t]), "has 2 rows for agent"),
+        ("replicates.csv", lambda t: t.sort("time")[1:], "'x0' is missing for agent"),
+        ("replicates.csv", lambda t: pl.concat([t, t]), "is a duplicate of row 2"),
         ("replicates.csv", lambda t: t.filter(pl.col("time") != 3), "evenly spaced"),
-        ("replicates.csv", lambda t: t.with_columns(x1=None), "the column 'x1' is empty"),
+        ("replicates.csv", lambda t: t.with_columns(pl.when(time=0).then("x1")), "'x1' is missing"),
         ("replicates.csv", lambda t: t.filter(pl.col("agent") != "east"), "the agents east"),
         ("influence.csv", lambda t: pl.concat([t, t[0]]), "row 18 repeats"),
         ("influence.csv", lambda t: t.with_columns(weighting=pl.lit("variance")), "--dimension"),

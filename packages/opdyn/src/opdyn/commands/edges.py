@@ -30,7 +30,7 @@ _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 @click.option("--weights-out", type=_OUTPUT, help="Table of every replicate's weights.")
 @click.option("--sensitivity-out", type=_OUTPUT, help="Summary of the other kinds of replicate.")
 @click.option("--jobs", type=int, default=1, help="Processes; 0 or -1 for one a core.")
-@shared.file_options
+@shared.table_options
 def command(
     replicates: tuple[Path, ...],
     influence: Path,
@@ -49,12 +49,12 @@ def command(
 
     REPLICATES are tables of kind, replicate, time, agent and a column a dimension. The kind
     `bootstrap` gives the intervals, `null` the ranges with no influence, and any other a summary
-    of sensitivity.
+    of sensitivity. If the first two columns have other names, give both with --run.
     """
     import polars as pl
 
     from opdyn.inference import replicates as fits
-    from opdyn.tables.inference import read_keyed, read_replicates
+    from opdyn.tables.inference import read_keyed
     from opdyn.tables.side import read_dimension_weights
     from opdyn.tables.write import write_table
 
@@ -64,7 +64,7 @@ def command(
     test_files = [tests / "tests.csv", tests / "latent.csv"] if tests else []
     shared.refuse_overwriting(outputs, *replicates, influence, dimension_weights, *test_files)
     load = partial(shared.load_table, options=options)
-    last = click.FLOAT(train_end) if train_end else None
+    options["run"] = options["run"] or ("kind", "replicate")
     estimates = read_keyed(load(influence), fits.EDGE, ["weight"])
     estimates = estimates.filter(pl.col("model").is_in(fits.MODELS))
     if estimates.is_empty():
@@ -78,7 +78,7 @@ def command(
 
     parts = []
     for path in replicates:
-        drawn = read_replicates(load(path), last)
+        drawn = shared.load_panel(path, options)
         _require_same_agents(estimates, influence, set(drawn.agents), path)
         weightings = {
             name: None
@@ -86,7 +86,9 @@ def command(
             else read_dimension_weights(dimension_weights, drawn.dimensions)
             for name in names
         }
-        parts.append(fits.fit_replicates(drawn, weightings, jobs or -1))
+        with shared.naming(path):
+            drawn = drawn.select(end=train_end or None)
+            parts.append(fits.fit_replicates(drawn, weightings, jobs or -1))
     weights = pl.concat(parts)
     if len(parts) > 1 and weights.select("kind", "replicate", *fits.EDGE).is_duplicated().any():
         raise OpdynError("Two REPLICATES tables share a kind and replicate. Give each one once.")

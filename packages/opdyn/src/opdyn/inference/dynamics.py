@@ -85,54 +85,62 @@ def kalman_filter(series: Series, parameters: Parameters, units: Floats) -> Filt
     moving = ~series.still
 
     # The state vector. Only its first `mixed` entries draw on others.
-    x, level, trend, blip, mixed = np.arange(agents), agents, agents + 1, agents + 2, agents + 1
-    start, drift, fading = agents + 3 + np.arange(3 * agents).reshape(3, agents)
-    fixed = 4 * agents + 3
-    size = fixed + effects.shape[3]
-    mixing = np.zeros((mixed, size))
-    mixing[:agents, :agents] = ties + np.diag(1 - pulls.sum(1))
-    mixing[x, start], mixing[x, drift] = pulls[:, -1], moving
+    level, trend, blip, mixed = agents, agents + 1, agents + 2, agents + 1
+    x, start, drift, fading = (
+        slice(at, at + agents) for at in (0, agents + 3, 2 * agents + 3, 3 * agents + 3)
+    )
+    size = fading.stop + effects.shape[3]
+    mixing = np.zeros((mixed, blip))
+    mixing[x, x] = ties + np.diag(1 - pulls.sum(1))
     # Who never moves does not move with the common level either.
     mixing[x, level] = -ties[:, series.still].sum(1)
     mixing[level, [level, trend]] = 1
-    lasting, step, first = np.ones(size), np.zeros(size), np.ones(size)
-    lasting[fading], lasting[blip] = PERSISTENCE, 0
-    step[x], step[fading] = (
-        variances[:, SHOCK] * moving,
-        variances[:, FADING] * (1 - PERSISTENCE**2),
-    )
+    step, first = np.zeros(size), np.ones(size)
+    step[x] = variances[:, SHOCK] * moving
+    step[fading] = variances[:, FADING] * (1 - PERSISTENCE**2)
     step[level], step[blip] = parameters.common[[0, 2]]
     first[x] = first[start] = variances[:, START] * moving
     first[drift], first[fading] = variances[:, DRIFT], variances[:, FADING]
     first[level], first[[trend, blip]] = UNKNOWN, parameters.common[1:]
     covariance = np.tile(np.diag(first), (blocks, 1, 1))
-    covariance[:, x, start] = covariance[:, start, x] = first[x]
-    loading = np.zeros((blocks, agents, size))
-    loading[:, x, x] = loading[:, x, fading] = loading[..., level] = loading[..., blip] = 1
+    covariance[:, x, start] = covariance[:, start, x] = np.diag(first[x])
+
+    # Both take (block, state, any). As matrices they would be mostly zeros.
+    def observe(rows: Floats, t: int) -> Floats:
+        seen = rows[:, x] + rows[:, fading] + (rows[:, level] + rows[:, blip])[:, None]
+        if size > fading.stop:
+            seen += effects[:, :, t] @ rows[:, fading.stop :]
+        return np.asarray(units[:, :, t, None] * seen)
+
+    def advance(rows: Floats) -> None:
+        rows[:, :mixed] = mixing @ rows[:, :blip]
+        rows[:, x] += pulls[:, -1:] * rows[:, start] + moving[:, None] * rows[:, drift]
+        rows[:, fading] *= PERSISTENCE
+        rows[:, blip] = 0
 
     values = series.values / parameters.scales[:, None, None]
     mean = np.zeros((blocks, size, values.shape[3]))
     mean[:, x] = ~moving[:, None] * values.sum(2) / (series.counts > 0).sum(2).clip(1)[..., None]
     states, starts, surprises = (np.empty_like(values) for _ in range(3))
-    fades, step_covariance, identity = np.outer(lasting, lasting), np.diag(step), np.eye(agents)
+    identity, diagonal = np.eye(agents), np.einsum("bii->bi", covariance)
+    learnt = np.empty_like(covariance)
     for t in range(times):
-        loading[..., fixed:] = effects[:, :, t]
-        unit = units[:, :, t, None]
-        view = unit * loading
-        across = view @ covariance
-        root = inverse_root(across @ view.mT + noise[:, :, t, None] * identity)
-        surprises[:, :, t] = root @ (unit * values[:, :, t] - view @ mean)
+        across = observe(covariance, t)
+        root = inverse_root(observe(across.mT, t) + noise[:, :, t, None] * identity)
+        surprises[:, :, t] = root @ (units[:, :, t, None] * values[:, :, t] - observe(mean, t))
         spread = root @ across
         mean += spread.mT @ surprises[:, :, t]
-        covariance -= spread.mT @ spread
-        states[:, :, t] = mean[:, :agents] - series.still[:, None] * mean[:, level, None]
+        covariance -= np.matmul(spread.mT, spread, out=learnt)
+        states[:, :, t] = mean[:, x] - series.still[:, None] * mean[:, level, None]
         starts[:, :, t] = mean[:, start]
-        mean[:, :mixed] = mixing @ mean
-        mean *= lasting[:, None]
-        covariance[:, :mixed] = mixing @ covariance
-        covariance[:, :, :mixed] = covariance @ mixing.T
-        covariance *= fades
-        covariance += step_covariance
+        for rows in (mean, covariance, covariance[:, :mixed].mT):
+            advance(rows)
+        # The other columns follow by symmetry, or only fade.
+        rest = covariance[:, mixed:]
+        rest[..., :mixed] = covariance[:, :mixed, mixed:].mT
+        rest[..., fading] *= PERSISTENCE
+        rest[..., blip] = 0
+        diagonal += step
     return Filtered(states, starts, surprises)
 
 

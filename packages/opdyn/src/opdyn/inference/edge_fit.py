@@ -1,7 +1,7 @@
 """Fit the edge test's model: its variances, and the pulls that the data ask for."""
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 from opdyn.arrays import Flags, Floats, Indices
 from opdyn.inference.dynamics import Parameters
@@ -67,11 +67,24 @@ def _leader(series: Series, scales: Floats) -> tuple[int, float]:
     stepped = seen[:, :, 1:] & seen[:, :, :-1]
     moves = (np.diff(values, axis=2) * stepped).sum(1) / stepped.sum(1).clip(1)
     crowd = values.sum(1) / seen.sum(1).clip(1)
-    leads = ((values - crowd[:, None]) * seen)[:, :, :-1]
-    products, squares = (leads * moves[:, None]).sum((0, 2, 3)), (leads**2).sum((0, 2, 3))
-    correlations = products / np.sqrt(squares * (moves**2).sum()).clip(1e-300)
-    leader, freedom = int(correlations.argmax()), max(np.count_nonzero(moves) - 1, 1)
-    bar = stdtrit(freedom, 1 - _CHANCE_OF_LEADER / len(squares))
-    if correlations[leader] <= bar / np.sqrt(freedom + bar**2):
-        return leader, 0.0
-    return leader, min(products[leader] / squares[leader], 1.0)
+    leads = (values - crowd[:, None])[:, :, :-1]
+    counted = seen[:, :, :-1] & stepped.any(1, keepdims=True)
+    steps = counted.sum(2, keepdims=True)
+    pairs = np.array([leads * counted, moves[:, None] * counted])
+    averages = pairs.sum(3, keepdims=True) / steps.clip(1) * counted
+    lines = (steps > 0).sum((0, 2, 3))
+    # A common drift would pass for many like steps, so a series' average counts as one.
+    within = _slopes(*(pairs - averages), counted.sum((0, 2, 3)) - lines - 1)
+    weights, pvalues = np.concatenate([within, _slopes(*averages, lines - 1)], axis=1)
+    best = int(pvalues.argmin())
+    likely = pvalues[best] <= _CHANCE_OF_LEADER / len(pvalues)
+    return best % len(lines), min(weights[best], 1.0) * likely
+
+
+def _slopes(leads: Floats, moves: Floats, freedom: Indices) -> Floats:
+    """(slope and p-value, agent): of the crowd's moves on each agent's lead."""
+    products, squares, total = (
+        (a * b).sum((0, 2, 3)) for a, b in ((leads, moves), (leads, leads), (moves, moves))
+    )
+    t = products * np.sqrt(freedom.clip(0) / (squares * total - products**2).clip(1e-200))
+    return np.array([products / squares.clip(1e-200), stdtr(freedom.clip(1), -t)])

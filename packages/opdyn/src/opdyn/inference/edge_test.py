@@ -135,7 +135,9 @@ def _row(
     for likeness, place in enumerate(places, len(columns)):
         rivals = [other for other in np.flatnonzero(kept).tolist() if other != place]
         estimate = regression.estimate(place, rivals, level)
-        strict = regression.estimate(place, [*rivals, likeness], None)
+        strict = estimate
+        if estimate.weight:
+            strict = regression.estimate(place, [*rivals, likeness], None)
         fields.append([*estimate, max(estimate.p_value, strict.p_value)])
     return np.transpose(fields)
 

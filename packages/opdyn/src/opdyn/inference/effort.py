@@ -8,12 +8,14 @@ from opdyn.errors import OpdynError, OpdynWarning
 from opdyn.inference.series import Series
 
 _OPERATIONS_A_SECOND = 2e10
-_LONG = 120  # seconds
+_LONG = 60  # seconds
 _MOST_BYTES = 8e9
 
 
-def announce_test(series: Series, edges: int) -> None:
+def announce_test(series: Series, edges: int, longer: int = 1, passes: int = 21) -> None:
+    """For so many passes of the filter, over series that are `longer` times as long."""
     blocks, agents, times, width = series.values.shape
+    times *= longer
     recurring = sum((np.count_nonzero(own, (1, 2)) > 1).any(0).sum() for own in series.shares)
     state = 4 * agents + min(recurring, agents * times)
     memory = 8 * blocks * (4 * state**2 + agents * times * (40 * times + 30 * width))
@@ -22,8 +24,8 @@ def announce_test(series: Series, edges: int) -> None:
             f"The edge test would need about {memory / 1e9:.0f} GB for {agents} agents and "
             f"{blocks} patterns of missing values. Test fewer agents or trajectories at once."
         )
-    a_pass = blocks * agents * times * (8 * state * (state + width) + 50 * times**2)
-    announce("The edge test", 15 * a_pass / _OPERATIONS_A_SECOND + 3e-4 * edges)
+    a_pass = blocks * agents * times * (4 * state * (state + width) + 50 * times**2)
+    announce("The edge test", passes * a_pass / _OPERATIONS_A_SECOND + 6e-4 * edges)
 
 
 def latent_seconds(series: Series, anchored: bool = True, fits: int = 1) -> float:

@@ -20,7 +20,7 @@ from opdyn.inference.edge_test import testable_edges
 from opdyn.inference.inputs import Means
 from opdyn.inference.paths import Paths, follow
 from opdyn.inference.regression import Regression
-from opdyn.inference.rows import effects, redundancy
+from opdyn.inference.rows import echoes, effects, redundancy
 from opdyn.inference.series import Series
 from opdyn.progress import progress
 
@@ -46,7 +46,7 @@ def power_table(
             "No edge can be tested: the agents are observed together too seldom, never move or "
             "never differ. Give a panel with the noise that you expect."
         )
-    effort.announce_test(series, 0)
+    effort.announce_test(series, 0, longer=max(designs)[0], passes=len(designs))
     fitted = EdgeModel(series, testable).parameters
     repeats = redundancy(follow(series, fitted))
     # Correlated dimensions are worth fewer independent ones.
@@ -109,14 +109,16 @@ def _clearances(paths: Paths, target: int, source: int, width: int) -> Floats:
         split = array.reshape(*array.shape[:3], -1, width).transpose(3, 1, 0, 2, 4)
         return split.reshape(*split.shape[:2], -1)
 
-    own = effects(paths, target, np.array([source, target, len(paths.carry)]))
+    columns = np.array([source, target, len(paths.carry)])
+    own = effects(paths, target, columns)
     common = by_weight(paths.shared[:, target, None].mT @ own)
     own, residuals = by_weight(own), by_weight(paths.residuals[:, target, None])
     prior = np.diag((np.arange(own.shape[1]) >= 3) + 1e-9)
     grams, scores = own @ own.mT - common @ common.mT + prior, (own @ residuals.mT)[..., 0]
     freedom = paths.freedom[:, target].sum() * width
-    pvalues = [
-        Regression.beside(gram, score, squares, freedom, 3).estimate(0, [1, 2], None).p_value
-        for gram, score, squares in zip(grams, scores, (residuals**2).sum((1, 2)), strict=True)
-    ]
+    echo = own[:, :3] @ by_weight(echoes(paths, target, columns)).mT
+    pvalues = []
+    for at, squares in enumerate((residuals**2).sum((1, 2))):
+        regression = Regression.beside(grams[at], scores[at], squares, freedom, 3)
+        pvalues.append(regression._replace(echo=echo[at]).estimate(0, [1, 2], None).p_value)
     return np.asarray(ndtri(ALPHA) - ndtri(np.clip(pvalues, 1e-12, 1 - 1e-12)))

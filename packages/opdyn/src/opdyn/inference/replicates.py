@@ -1,7 +1,6 @@
 """Fit replicates of a study, and sum up what they say about each edge."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -9,6 +8,9 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from opdyn.arrays import Floats
+from opdyn.errors import OpdynError
+from opdyn.inference.inputs import cell_name
+from opdyn.panel import Panel
 from opdyn.solver.batch import fit_batch
 
 MODELS = ("degroot", "fj")
@@ -18,22 +20,22 @@ _CHUNK = 250
 _TIE = 1e-9
 
 
-@dataclass(frozen=True)
-class Replicates:
-    labels: pl.DataFrame  # kind, replicate
-    agents: tuple[str, ...]
-    dimensions: tuple[str, ...]
-    states: Floats  # (replicate, time, agent, dimension)
-
-
 def fit_replicates(
-    replicates: Replicates, weightings: Mapping[str, Floats | None], jobs: int | None = None
+    replicates: Panel, weightings: Mapping[str, Floats | None], jobs: int | None = None
 ) -> pl.DataFrame:
     """kind, replicate, model, weighting, target, source, weight (null if not identified).
 
-    With `jobs=None`, joblib's `parallel_config` chooses the workers.
+    The trajectories are named kind/replicate. With `jobs=None`, joblib's `parallel_config` chooses
+    the workers.
     """
-    states = replicates.states
+    states = replicates.values
+    if states.shape[1] < 2:
+        raise OpdynError("A fit needs two or more training times. Check the times and --train-end.")
+    for *cell, dimension in np.argwhere(np.isnan(states))[:1].tolist():
+        raise OpdynError(
+            f"{replicates.dimensions[dimension]!r} is missing for {cell_name(replicates, *cell)}. "
+            "Every replicate needs all values of each agent, at evenly spaced times."
+        )
     starts = range(0, len(states), _CHUNK)
     chunks = Parallel(n_jobs=jobs, return_as="generator")(
         delayed(_fit_chunk)(states[start : start + _CHUNK], list(weightings.values()))
@@ -41,10 +43,11 @@ def fit_replicates(
     )
     progress = tqdm(chunks, "Fitting replicates", len(starts), leave=False, delay=3, unit="chunk")
     weights = np.concatenate(list(progress))
-    frame = replicates.labels
+    labels = [run.partition("/")[::2] for run in replicates.runs]
+    frame = pl.DataFrame(labels, ["kind", "replicate"], orient="row")
     axes = (MODELS, list(weightings), replicates.agents, replicates.agents)
-    for name, labels in zip(EDGE, axes, strict=True):
-        frame = frame.join(pl.DataFrame({name: labels}), how="cross", maintain_order="left_right")
+    for name, names in zip(EDGE, axes, strict=True):
+        frame = frame.join(pl.DataFrame({name: names}), how="cross", maintain_order="left_right")
     return frame.with_columns(weight=pl.Series(weights.ravel(), nan_to_null=True))
 
 

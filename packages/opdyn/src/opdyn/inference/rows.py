@@ -29,6 +29,13 @@ def effects(paths: Paths, target: int, columns: Indices) -> Floats:
     return np.concatenate([pulled, varied], axis=1)
 
 
+def echoes(paths: Paths, target: int, columns: Indices) -> Floats:
+    """What errors shaped like each pull's effect would take from the effects at later times."""
+    carry = paths.carry[target]
+    onward = paths.whitener[:, target] @ carry @ paths.gain[:, target] @ carry
+    return np.asarray(onward[:, None] @ gaps(paths, target, columns))
+
+
 def likeness(paths: Paths, target: int, sources: Indices) -> Floats:
     """How the whitened predictions change if the target starts where each source does."""
     apart = paths.starts[:, sources] - paths.starts[:, target, None]
@@ -90,16 +97,18 @@ class Rows:
         gram += (inside - widened) @ inside.T - common @ common.T
         score = own @ residuals + widened @ (load[:, ~mine] @ self._move[~mine])
 
-        gram, score, squares, freedom = Regression.beside(
+        gram, score, squares, freedom, _ = Regression.beside(
             gram, score, residuals @ residuals, self._freedom[target], len(columns) + len(alike)
         )
         # So far the coefficients are changes from the fit.
         pulls = np.append(self.paths.parameters.pulls[target, columns], np.zeros(len(alike)))
+        echo = echoes(self.paths, target, columns).swapaxes(0, 1).reshape(len(columns), -1)
         return Regression(
             gram / self._redundancy,
             (score + gram @ pulls) / self._redundancy,
             (squares + 2 * pulls @ score + pulls @ gram @ pulls) / self._redundancy,
             freedom / self._redundancy,
+            own[: len(columns)] @ echo.T / self._redundancy,
         )
 
 

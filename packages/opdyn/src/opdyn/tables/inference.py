@@ -1,4 +1,4 @@
-"""Read the tables that inference starts from: observations, replicates and earlier results."""
+"""Read the tables that inference starts from: observations and earlier results."""
 
 from collections.abc import Sequence
 
@@ -6,11 +6,10 @@ import numpy as np
 import polars as pl
 
 from opdyn.arrays import Floats, Indices
-from opdyn.checks import check_size, listing
+from opdyn.checks import listing
 from opdyn.errors import OpdynError
 from opdyn.inference.inputs import Means, cell_name
 from opdyn.inference.nesting import Observations
-from opdyn.inference.replicates import Replicates
 from opdyn.tables.table import Table
 
 
@@ -27,7 +26,7 @@ def read_observations(table: Table, means: Means, cluster_columns: Sequence[str]
     position = np.searchsorted([grid[0] - step, *grid], times - 1e-9 * step) - 1
     inside = (position >= 0) & (position < len(grid))
     table = table.filter(pl.Series(inside))
-    agent = _agent_numbers(table, panel.agents, "the means")
+    agent = _agent_numbers(table, panel.agents)
     has_weights = table.find("weight") and "weight" not in map(str.casefold, panel.dimensions)
     weights = _complete(table, ["weight"])[:, 0] if has_weights else np.ones(len(agent))
     for row in np.flatnonzero(weights <= 0).tolist():
@@ -49,44 +48,6 @@ def read_observations(table: Table, means: Means, cluster_columns: Sequence[str]
     return observations
 
 
-def read_replicates(table: Table, train_end: float | None) -> Replicates:
-    """A table of kind, replicate, time, agent and the dimensions, up to `train_end`."""
-    path = table.name
-    keys = [table.column(name) for name in ("kind", "replicate", "time", "agent")]
-    dimensions = [name for name in table.frame.columns if name not in keys]
-    if not dimensions:
-        raise OpdynError(f"{path} has no column of values beside {listing(keys)}.")
-    times = _complete(table, ["time"])[:, 0]
-    if train_end is not None:
-        table, times = table.filter(pl.Series(times <= train_end)), times[times <= train_end]
-    grid, time = np.unique(times, return_inverse=True)
-    if len(grid) < 2 or not np.allclose(np.diff(grid), grid[1] - grid[0]):
-        raise OpdynError(
-            f"{path}: a fit needs two or more evenly spaced training times, and has "
-            f"{listing(f'{time:g}' for time in grid) or 'none'}. Check the times and --train-end."
-        )
-    agents = tuple(table.text("agent").unique(maintain_order=True))
-    agent = _agent_numbers(table, agents, table.name)
-    names = pl.DataFrame({"kind": table.text("kind"), "replicate": table.text("replicate")})
-    labels = names.unique(maintain_order=True)
-    numbered = names.join(labels.with_row_index(), on=labels.columns, maintain_order="left")
-    replicate = numbered["index"].to_numpy()
-
-    shape = (labels.height, len(grid), len(agents))
-    check_size(*shape, len(dimensions))
-    slots = np.ravel_multi_index((replicate, time, agent), shape)
-    rows = np.bincount(slots, minlength=np.prod(shape)).reshape(shape)
-    for at, when, who in np.argwhere(rows != 1)[:1]:
-        raise OpdynError(
-            f"{path}: replicate {' '.join(labels.row(int(at)))} has {rows[at, when, who]} rows for "
-            f"agent {agents[who]} at time {grid[when]:g}. Every replicate needs exactly one row "
-            "for each agent and time."
-        )
-    states = np.empty((*shape, len(dimensions)))
-    states[replicate, time, agent] = _complete(table, dimensions)
-    return Replicates(labels, agents, tuple(dimensions), states)
-
-
 def read_keyed(table: Table, keys: Sequence[str], values: Sequence[str]) -> pl.DataFrame:
     """A table of results with one row for each combination of `keys`; empty values are null."""
     frame = pl.DataFrame({key: table.text(key) for key in keys})
@@ -105,11 +66,11 @@ def _complete(table: Table, columns: list[str]) -> Floats:
     return values
 
 
-def _agent_numbers(table: Table, agents: Sequence[str], owner: str) -> Indices:
+def _agent_numbers(table: Table, agents: Sequence[str]) -> Indices:
     names = table.text("agent")
     for row in (~names.is_in(agents)).arg_true():
         raise OpdynError(
-            f"{table.place(row)}: {names[row]!r} is not an agent of {owner} ({listing(agents)}). "
+            f"{table.place(row)}: {names[row]!r} is not an agent of the means ({listing(agents)}). "
             "Spell it as there."
         )
     return names.cast(pl.Enum(agents)).to_physical().to_numpy().astype(np.intp)

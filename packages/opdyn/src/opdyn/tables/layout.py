@@ -90,9 +90,11 @@ def arrange(records: Records, step: float | str | None, date_format: str | None)
 def _fill(records: Records, index: tuple[Indices, ...], shape: tuple[int, ...]) -> Floats:
     keys, matrix = records.keys, records.values
     flat = np.ravel_multi_index(np.broadcast_arrays(*index, matrix)[:-1], shape)
-    order = np.argsort(flat, axis=None, kind="stable")
-    repeats = np.flatnonzero(np.diff(flat.ravel()[order]) == 0)
-    if len(repeats):
+    taken = np.zeros(shape, dtype=bool)
+    taken.reshape(-1)[flat] = True
+    if np.count_nonzero(taken) < flat.size:
+        order = np.argsort(flat, axis=None, kind="stable")
+        repeats = np.flatnonzero(np.diff(flat.ravel()[order]) == 0)
         at = repeats[order[repeats + 1].argmin()]
         first, second = (int(order[side]) // matrix.shape[1] for side in (at, at + 1))
         if first == second:
@@ -116,7 +118,7 @@ def _fill(records: Records, index: tuple[Indices, ...], shape: tuple[int, ...]) 
             f"Delete one, or {cure}."
         )
     values = np.full(shape, np.nan)
-    values.flat[flat.ravel()] = matrix.ravel()
+    values.reshape(-1)[flat] = matrix
     return values
 
 
