@@ -126,5 +126,4 @@ def test_other_architectures_are_left_to_transformers(change):
 
 def test_deberta_has_the_published_number_of_parameters():
     vocabulary = Vocabulary.of(map(str, range(3225)))
-    with torch.device("meta"):
-        assert create_model("deberta", Size(), vocabulary).num_parameters() == 4_713_886
+    assert create_model("deberta", Size(), vocabulary).num_parameters() == 4_713_886
