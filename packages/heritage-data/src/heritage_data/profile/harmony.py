@@ -76,6 +76,7 @@ _POSITIONS = {
     "dominant seventh in second inversion": (0, 3, 5, 9),
     "dominant seventh in third inversion": (0, 2, 6, 9),
 }
+_POSITION_BITS = np.array([pitch_set(*tones) @ _BITS for tones in _POSITIONS.values()])
 _SCALE_ONSETS = 8
 _KEY_ONSETS = 32
 
@@ -105,13 +106,14 @@ def harmony(events: Events) -> Features:
 def _sonorities(events: Events) -> Features:
     kind, labels, _ = _sets()
     classes = events.classes
-    features = shares("sonority of {}", labels, kind[classes @ _BITS])
+    bits = classes @ _BITS
+    features = shares("sonority of {}", labels, kind[bits])
     del features["sonority of the type "]
-    features |= recurring("series of {} sonorities that recurs", classes @ _BITS, (2, 4, 8))
+    features |= recurring("series of {} sonorities that recurs", bits, (2, 4, 8))
     above = np.take_along_axis(classes, (events.bass[:, None] + np.arange(12)) % 12, axis=1)
     features |= named("{} above the bass", INTERVALS[1:], above[:, 1:].mean(axis=0))
-    positions = np.array([pitch_set(*tones) @ _BITS for tones in _POSITIONS.values()])
-    features |= named("{}", list(_POSITIONS), ((above @ _BITS)[:, None] == positions).mean(axis=0))
+    positions = (above @ _BITS)[:, None] == _POSITION_BITS
+    features |= named("{}", list(_POSITIONS), positions.mean(axis=0))
     pairs = np.array([(classes & np.roll(classes, step, axis=1)).sum() for step in range(1, 7)])
     template = "{}s or their inversions sounding together"
     return features | named(template, INTERVALS[1:7], pairs / max(pairs.sum(), 1))
