@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
 from coevolve.report.study import Study
@@ -29,56 +28,59 @@ class Component:
 
 
 def explain_components(study: Study) -> list[Component]:
-    pieces = study.in_window
-    names, traits = _features(study) if study.uses_profiles else _chord_shares(study)
-    spread = traits.std(axis=0)
+    leading = dict(study.dimensions.head(_LEADING).select("dimension", "weight").rows())
+    pieces = study.in_window.with_row_index("piece")
+    leanings = _leanings(pieces, _traits(study, pieces), list(leading))
     components = []
-    for column, share in study.dimensions.head(_LEADING).select("dimension", "weight").rows():
-        scores = pieces[column].to_numpy()
-        # Proportional to the correlation of each trait with the score.
-        leaning = (scores - scores.mean()) @ traits / np.where(spread > 0, spread, np.inf)
+    for column, share in leading.items():
         ends = []
         for sign in (-1, 1):
-            extreme = pieces.sort(sign * pl.col(column), descending=True, maintain_order=True)
-            order = np.argsort(-sign * leaning, kind="stable")[:_TRAITS]
-            ends.append(
-                End(
-                    extreme.unique("work_id", keep="first", maintain_order=True)
-                    .head(_PIECES)
-                    .select("composer", "work_title", "title", "year")
-                    .to_dicts(),
-                    [names[index] for index in order if sign * leaning[index] > 0],
-                )
-            )
+            along = sign * pl.col(column)
+            extreme = pieces.sort(along, descending=True, maintain_order=True)
+            works = extreme.unique("work_id", keep="first", maintain_order=True).head(_PIECES)
+            traits = leanings.filter(along > 0).sort(-along, "trait").head(_TRAITS)["trait"]
+            shown = works.select("composer", "work_title", "title", "year").to_dicts()
+            ends.append(End(shown, traits.to_list()))
         components.append(Component(dimension_name(column), share, *ends))
     return components
 
 
-def _features(study: Study) -> tuple[list[str], np.ndarray]:
-    profiles = study.build.table("profiles.parquet")
-    rows = study.in_window.select("piece_id").join(profiles, "piece_id", maintain_order="left")
-    return rows.columns[1:], rows.drop("piece_id").to_numpy()
+def _leanings(pieces: pl.DataFrame, traits: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
+    """Proportional to each trait's correlation with each component. An absent trait is 0."""
+    value, count = pl.col("value").cast(pl.Float64), len(pieces)
+    variance = (value**2).sum() / count - (value.sum() / count) ** 2
+    centred = pieces.select(pl.col(name) - pl.col(name).mean() for name in columns)
+    return (
+        traits.hstack(centred[traits["piece"]])
+        .group_by("trait")
+        .agg(*((pl.col(name) * value).sum() for name in columns), _variance=variance)
+        .filter(pl.col("_variance") > 1e-12)
+        .select(
+            pl.col("trait").cast(pl.String),
+            *((pl.col(name) / pl.col("_variance").sqrt()).round(6) for name in columns),
+        )
+    )
 
 
-def _chord_shares(study: Study) -> tuple[list[str], np.ndarray]:
-    """Chord names, and each chord's share of each piece in the window."""
+def _traits(study: Study, pieces: pl.DataFrame) -> pl.DataFrame:
+    """`piece, trait, value`: the features of a profile, or else each chord's share of the piece."""
+    ids = pieces.select("piece", "piece_id")
+    if study.uses_profiles:
+        profiles = ids.join(study.build.table("profiles.parquet"), "piece_id").drop("piece_id")
+        return profiles.unpivot(index="piece", variable_name="trait")
     if not study.build.has("sequences/chord_table.csv"):
-        return [], np.zeros((len(study.in_window), 0))
-    table = study.build.table("sequences/chord_table.csv").with_row_index("chord")
-    uses = (
-        study.in_window.select("piece_id")
-        .with_row_index("piece")
-        .join(study.build.table("sequences/target.parquet"), on="piece_id")
+        return pl.DataFrame(schema={"piece": pl.UInt32, "trait": pl.String, "value": pl.Float64})
+    table = study.build.table("sequences/chord_table.csv")
+    names = [_spell(*row) for row in table.select("root", "quality", "bass").rows()]
+    return (
+        ids.join(study.build.table("sequences/target.parquet"), "piece_id")
         .select("piece", token=pl.col("chords").str.split(" "))
         .explode("token")
-        .join(table, on="token")
-        .group_by("piece", "chord")
+        .group_by("piece", "token")
         .len()
+        .join(table.select("token", trait=pl.Series(names)), "token")
+        .select("piece", "trait", value=pl.col("len") / pl.col("len").sum().over("piece"))
     )
-    counts = np.zeros((len(study.in_window), len(table)))
-    counts[uses["piece"].to_numpy(), uses["chord"].to_numpy()] = uses["len"].to_numpy()
-    names = [_spell(*row) for row in table.select("root", "quality", "bass").rows()]
-    return names, counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
 
 def _spell(root: int, quality: str | None, bass: int) -> str:

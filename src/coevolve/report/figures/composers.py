@@ -2,11 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count, pairwise
+from itertools import accumulate, count, pairwise
 
-import numpy as np
 import polars as pl
 
 from coevolve.report.figures.canvas import (
@@ -67,7 +65,7 @@ def composer_map(precedents: Precedents, palette: Palette) -> Plot:
         label = shortened(labels[name], 150, _FONT) if row["named"] else ""
         radius = 6.0 if own else min(2.4 + 0.42 * math.sqrt(row["works"]), 6.5)
         lane = lanes.get(row["country"], lanes[_ELSEWHERE[row["country"] is None]])
-        lane.append(_Dot(row["place"], name, label, position(row["median_year"]), radius, own))
+        lane.append(_Dot(row["place"], name, label, position[row["median_year"]], radius, own))
 
     lanes = {name: dots for name, dots in lanes.items() if dots}
     edges = _stack(lanes)
@@ -75,9 +73,9 @@ def composer_map(precedents: Precedents, palette: Palette) -> Plot:
     for top, bottom in list(pairwise(edges))[::2]:
         panel.add("rect", y=top, width=_WIDTH, height=bottom - top, fill=WASH)
     for year in marks:
-        panel.stroke(f"M{position(year):.1f} {_TOP}V{edges[-1]}", "#d9dee3")
+        panel.stroke(f"M{position[year]:.1f} {_TOP}V{edges[-1]}", "#d9dee3")
         for y in (_TOP - 7, edges[-1] + 15):
-            panel.text(position(year), y, str(year), "middle", fill=QUIET, font_size=11)
+            panel.text(position[year], y, str(year), "middle", fill=QUIET, font_size=11)
     dots = {dot.name: dot for lane in lanes.values() for dot in lane}
     for target, source in pairs["target", "source"].rows():
         start, end = dots[source], dots[target]
@@ -99,20 +97,21 @@ def composer_map(precedents: Precedents, palette: Palette) -> Plot:
     )
 
 
-def _time_scale(years: list[int]) -> tuple[list[int], Callable[[float], float]]:
-    """The round years that have room for a label, and a scale that is wider where it is crowded."""
-    first, last = min(years) - 1, max(years) + 1
-    grid = np.arange(first, last + 1)
-    crowd = np.exp(-(((grid[:, None] - years) / (0.08 * len(grid))) ** 2)).sum(axis=1)
-    room = crowd + 0.6 * crowd.mean()
-    room *= (_WIDTH - 2 * _MARGIN) / room[1:].sum()
-    places = _MARGIN + room.cumsum() - room[0]
+def _time_scale(years: list[int]) -> tuple[list[int], dict[int, float]]:
+    """The round years that have room for a label, and each year's place: further apart in a crowd."""
+    grid, counts = range(min(years) - 1, max(years) + 2), Counter(years)
+    bell = [math.exp(-((12 * gap / len(grid)) ** 2)) for gap in range(len(grid))]
+    crowd = [sum(n * bell[abs(year - at)] for at, n in counts.items()) for year in grid]
+    even = 0.6 * sum(crowd) / len(grid)
+    scale = (_WIDTH - 2 * _MARGIN) / (sum(crowd[1:]) + even * (len(grid) - 1))
+    room = [(each + even) * scale for each in crowd]
+    places = dict(zip(grid, accumulate(room[1:], initial=_MARGIN), strict=True))
     marks = [
-        int(year)
+        year
         for year, width in zip(grid, room, strict=True)
         if year % next((step for step in _STEPS if step * width >= _MARK), _STEPS[-1]) == 0
     ]
-    return marks, lambda year: float(places[int(year) - first])
+    return marks, places
 
 
 def _lanes(composers: pl.DataFrame) -> dict[str, list[_Dot]]:

@@ -149,7 +149,10 @@ def catalogue() -> tuple[dict[str, Source], dict[str, list[str]]]:
 
 def resolve(name: str) -> list[Source]:
     """The sources behind a name: one source, or the members of a group such as `dcml`."""
-    found, groups = catalogue()
+    return _resolve(name, *catalogue())
+
+
+def _resolve(name: str, found: dict[str, Source], groups: dict[str, list[str]]) -> list[Source]:
     if name in groups:
         return [found[member] for member in groups[name]]
     if name in found:
@@ -165,7 +168,8 @@ def source_credits(names: Iterable[str]) -> list[dict[str, str]]:
     >>> source_credits(["billboard"])[0]["licence"]
     'CC0'
     """
-    sources = dict.fromkeys(source for name in names for source in resolve(name))
+    known = catalogue()
+    sources = dict.fromkeys(source for name in names for source in _resolve(name, *known))
     facts = ((s.name, s.holds, s.citation, s.licence, s.url) for s in sources)
     keys = ("name", "title", "citation", "licence", "url")
     return [dict(zip(keys, values, strict=True)) for values in facts]
