@@ -39,6 +39,8 @@ data: .venv/.installed
 .venv/.installed: requirements.txt constraints.txt pyproject.toml $(PACKAGES:=/pyproject.toml)
 	$(PYTHON) scripts/environment.py .venv
 	$(IN_VENV) pip install -r requirements.txt
+	@# Where Python may not write byte code, every step would otherwise compile these anew.
+	$(IN_VENV) python -m compileall -q src $(PACKAGES:=/src)
 	touch $@
 
 .venv/.installed-dev: requirements-dev.txt .venv/.installed

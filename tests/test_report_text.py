@@ -52,6 +52,36 @@ def test_a_supported_edge_is_named_from_source_to_target(tmp_path):
     assert "alike" not in all_of(edge_finding(robust))
 
 
+def test_the_headline_does_not_hide_an_edge_that_only_the_check_supports(tmp_path):
+    study = study_with(tmp_path, chords=edges([0.5, 0.6]))
+    study.uses_encoder, study.tests_in = True, lambda folder: edges([0.01, 0.6])
+    assert edge_finding(study).headline == (
+        "No edge between groups is supported by chords, but Russia → France is once the key is "
+        "taken out."
+    )
+
+
+@pytest.mark.parametrize(
+    ("works", "headline"),
+    [
+        ([3, 3], "The strongest precedent is Arne's music for Boyce's."),
+        ([1, 3], "The strongest precedent that rests on several works is Brahms's music for "),
+        ([1, 2], "The strongest precedent is Arne's music for Boyce's."),
+    ],
+)
+def test_the_leading_precedent_rests_on_several_works_where_one_does(works, headline):
+    pairs = {"target": ["Boyce", "Parry"], "source": ["Arne", "Brahms"], "similarity": [0.3, 0.2]}
+    nothing = pl.DataFrame(schema=dict.fromkeys(["target", "source", "feature"], pl.String))
+    precedents = SimpleNamespace(
+        summary={"pairs": 6, "composers": 4, "notes": []},
+        strongest=pl.DataFrame(pairs | {"target_works": works, "source_works": [5, 5]}),
+        features=nothing.with_columns(target_deviation=0.0),
+        **dict.fromkeys(["best_known", "works", "check"], nothing),
+    )
+    [finding] = precedent_findings(precedents)
+    assert finding.headline.startswith(headline)
+
+
 def test_an_edge_that_fails_or_cannot_be_tested_is_not_a_finding(tmp_path):
     text = all_of(edge_finding(study_with(tmp_path, chords=edges([None, 0.2]))))
     assert text.startswith("No group can be shown to follow another")

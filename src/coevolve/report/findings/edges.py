@@ -10,8 +10,14 @@ from coevolve.report.words import counted, edge_name, listed, number, span
 def edge_finding(study: Study) -> Finding:
     fdr, tested = study.params["inference"]["fdr"], study.edge_tests
     passed = {name: names for name, tests in tested.items() if (names := _supported(tests))}
+    keyless = study.tests_in("key_invariant/edge_tests") if study.uses_encoder else None
     if all(tests["p_adjusted"].is_null().all() for tests in tested.values()):
         headline = "No edge between groups could be tested."
+    elif not passed and keyless is not None and (names := _supported(keyless)):
+        headline = (
+            f"No edge between groups is supported by {' or '.join(tested)}, but {listed(names)} "
+            f"{'is' if len(names) == 1 else 'are'} once the key is taken out."
+        )
     elif not passed:
         headline = f"No group can be shown to follow another, by {' or '.join(tested)}."
     else:
@@ -27,9 +33,9 @@ def edge_finding(study: Study) -> Finding:
         _collapse(study),
     )
     points = [Point(f"By {name}", _verdicts(tests, fdr)) for name, tests in tested.items()]
-    if study.uses_encoder:
-        keyless = _verdicts(study.tests_in("key_invariant/edge_tests"), fdr)
-        points.append(Point("As a check, by the embedding with the key taken out", keyless))
+    if keyless is not None:
+        check = "As a check, by the embedding with the key taken out"
+        points.append(Point(check, _verdicts(keyless, fdr)))
     if power := detectable(study):
         points.append(Point("What could have been found", power))
     return Finding(headline, text, "edges", points)

@@ -20,6 +20,7 @@ from coevolve.report.words import (
 
 _PAIRS, _FEATURES, _BEST_KNOWN, _LINKS = 3, 3, 8, 3
 _FIRST_TEN = 10
+_SEVERAL_WORKS = 3
 _BASELINES = ("same country", "nearness in time", "number of works")
 
 
@@ -30,7 +31,10 @@ def precedent_findings(precedents: Precedents) -> Iterator[Finding]:
 
 
 def _strongest(precedents: Precedents) -> Finding:
-    summary, pairs = precedents.summary, precedents.strongest.head(_PAIRS).to_dicts()
+    summary, closest = precedents.summary, precedents.strongest.to_dicts()
+    # One song that resembles another is too little to lead a report with.
+    firm = [p for p in closest if min(p["target_works"], p["source_works"]) >= _SEVERAL_WORKS]
+    pairs = (firm or closest)[:_PAIRS]
     if not pairs:
         unlike = "No composer's works are closer to an earlier composer's than to their period's."
         text = sentences(unlike * bool(summary["pairs"]), *summary["notes"][:1])
@@ -48,14 +52,17 @@ def _strongest(precedents: Precedents) -> Finding:
         names = short_names(precedents.composers["composer"])
         text = "; ".join(f"{names[target]} after {names[source]}" for target, source in known)
         points.append(Point("The first precedents of those with the most works", f"{text}."))
+    which = "" if pairs[0] == closest[0] else " that rests on several works"
+    thin = f"Pairs with under {_SEVERAL_WORKS} works on either side are left to the map."
     return Finding(
-        f"The strongest precedent is {person(pairs[0]['source'])}'s music for "
+        f"The strongest precedent{which} is {person(pairs[0]['source'])}'s music for "
         f"{person(pairs[0]['target'])}'s.",
         sentences(
             "A precedent is a composer whose earlier works resemble another's beyond what the "
             "period shares. Where careers overlap, each can be one for the other's later works. "
             f"The comparison covers {counted(summary['pairs'], 'pair')} among "
             f"{counted(summary['composers'], 'composer')}.",
+            thin * (pairs != closest[: len(pairs)]),
             *(note for note in summary["notes"] if note.startswith("With only")),
         ),
         "precedents",
