@@ -98,7 +98,7 @@ def composer_map(precedents: Precedents, palette: Palette) -> Plot:
 
 
 def _time_scale(years: list[int]) -> tuple[list[int], dict[int, float]]:
-    """The round years that have room for a label, and each year's place: further apart in a crowd."""
+    """The round years with room for a label, and each year's place: further apart in a crowd."""
     grid, counts = range(min(years) - 1, max(years) + 2), Counter(years)
     bell = [math.exp(-((12 * gap / len(grid)) ** 2)) for gap in range(len(grid))]
     crowd = [sum(n * bell[abs(year - at)] for at, n in counts.items()) for year in grid]
