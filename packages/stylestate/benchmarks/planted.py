@@ -116,7 +116,7 @@ def shuffled_groups(works: Works, groups: np.ndarray, runs: int) -> int:
     return reported
 
 
-def main(vectors: str, dated: str, runs: str = "10", shuffled_runs: str = "200") -> None:
+def main(vectors: str, dated: str, runs: str = "10", shuffled_runs: str = "400") -> None:
     warnings.simplefilter("ignore")
     pieces, matrix, features = read_pieces(
         read_table(vectors, ["piece_id"]), read_table(dated, ["piece_id"])
@@ -124,7 +124,7 @@ def main(vectors: str, dated: str, runs: str = "10", shuffled_runs: str = "200")
     pieces = pieces.filter(pl.col("reason").is_null())
     works = Works.of(pieces, matrix, features)
     found = pl.concat(outcomes(works, *made) for made in simulations(works, int(runs)))
-    for least in (1, 3, 5, 10):
+    for least in (1, 2, 3, 5):
         print(f"Both composers have at least {least} works:")
         rows = found.filter(pl.col("works") >= least).drop("target", "source", "works")
         print(rows.group_by("rest").agg(pl.len(), pl.all().mean().round(3)).sort("rest"))
