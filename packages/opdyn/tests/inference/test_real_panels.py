@@ -88,6 +88,21 @@ def test_groups_and_gaps_get_tests_and_latent_weights(case, tested):
     assert latent["weight"].item() == pytest.approx(0.3, abs=0.12)
 
 
+@pytest.mark.filterwarnings("ignore::opdyn.IdentificationWarning")
+def test_the_latent_null_range_allows_for_drift_to_the_middle(tested):
+    x = np.random.default_rng(0).normal(size=(4, 4, 60))
+    x[0] *= 3
+    for t in range(1, 4):
+        x[t] += 0.6 * x[t - 1]
+    pl.from_numpy(x.reshape(16, -1)).with_columns(
+        time=np.arange(4).repeat(4), agent=np.tile(list("abcd"), 4)
+    ).write_csv("data.csv")
+    assert found(tested("--null-fits 19")) == []
+    ties = pl.read_csv("latent.csv").filter(pl.col("target") != pl.col("source"), model="degroot")
+    assert ties["weight"].mean() > 0.05
+    assert (ties["weight"] > ties["null_high"]).sum() <= 2
+
+
 def test_one_dimension_at_eighty_times_finds_its_edges():
     tables = [opdyn.edge_table(wide(walk(seed, 5, 80, edges=PLANTED))) for seed in range(3)]
     assert sum(edge in found(table, "p_value") for table in tables for edge in PLANTED) >= 8
