@@ -96,10 +96,12 @@ def glance(table: Table, column: str) -> Floats | None:
 
 
 def whole(numbers: Floats) -> bool:
-    return not (numbers % 1 > 0).any()
+    return not (np.floor(numbers) < numbers).any()
 
 
 def _tell_rows_apart(table: Table, columns: list[str]) -> bool:
+    if table.frame[list(set(columns))].head(100).is_duplicated().any():
+        return False
     keys = pl.DataFrame({name: table.text(name, required=False) for name in columns})
     return keys.n_unique() == keys.height
 

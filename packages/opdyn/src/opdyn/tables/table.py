@@ -87,7 +87,10 @@ class Table:
         cells = self.frame[self.column(name)]
         if cells.dtype.is_float():
             cells = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        text = _as_text(cells, self.name).str.normalize("NFC").str.replace(GUARDED, "$1")
+        text = _as_text(cells, self.name)
+        distinct = text.unique()
+        clean = distinct.str.normalize("NFC").str.replace(GUARDED, "$1")
+        text = text if clean.equals(distinct) else text.replace(distinct, clean)
         if required and (text == "").any():
             raise OpdynError(
                 f"{self.place((text == '').arg_true()[0])}: the column {cells.name!r} is empty. "
@@ -99,6 +102,8 @@ class Table:
         """As `text`, with a Stata or SPSS column's labels in place of its numbers."""
         text = self.text(name, required)
         given = self.value_labels.get(text.name, {})
+        if not given:
+            return text
         labelled = text.replace({str(k).removesuffix(".0"): v for k, v in given.items()})
         return labelled if labelled.n_unique() == text.n_unique() else text
 

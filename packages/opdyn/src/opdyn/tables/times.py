@@ -186,7 +186,9 @@ def _usual_step(ticks: Floats, runs: Indices) -> float:
     gaps = gaps[gaps > 0]
     if not len(gaps):
         return 1.0
-    sizes, counts = np.unique([float(f"{gap:.10g}") for gap in gaps], return_counts=True)
+    exact, which = np.unique(gaps, return_inverse=True)
+    rounded = np.array([float(f"{gap:.10g}") for gap in exact])
+    sizes, counts = np.unique(rounded[which], return_counts=True)
     usual = sizes[counts.argmax()]
     # Fractions such as twelfths of a year come rounded, and their mean is nearer the truth.
     near = gaps[np.abs(gaps - usual) < 1e-3 * usual]
