@@ -60,6 +60,7 @@ def test_it_says_whom_it_saw_and_what_it_scored(study):
     card = (out / "README.md").read_text("utf-8")
     assert f"| **deberta, pretrained** | {best['same_work_mrr']:.3f} [" in card
     assert f"| TF-IDF | {best['same_work_mrr_over_tfidf']:+.3f} [" in card
+    assert "steps 3" in card and "epochs" not in card
 
 
 def test_a_release_can_be_fetched_trained_on_and_written_again(run, study, pieces, tmp_path):

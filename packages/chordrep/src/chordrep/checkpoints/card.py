@@ -69,7 +69,9 @@ def model_card(record: dict[str, Any], sections: Sequence[str] = ()) -> str:
     if not record["runs"]:
         parts.append("None: these are the random weights that training starts from.\n")
     for number, run in enumerate(record["runs"], start=1):
-        settings = ", ".join(f"{name} {value}" for name, value in sorted(run["recipe"].items()))
+        recipe = run["recipe"]
+        idle = {"epochs" if recipe.get("steps") else "steps", "window" if masked else ""}
+        settings = ", ".join(f"{name} {recipe[name]}" for name in sorted(recipe.keys() - idle))
         losses = "".join(
             f", {split} loss {loss:.3f}" for split, loss in sorted(run["held_out_loss"].items())
         )
