@@ -90,6 +90,7 @@ def searchable_works(study: Study) -> dict[str, list[Any]]:
         ),
     }
     titles = pl.col("title").filter(pl.col("title") != pl.col("work")).sort().str.join(" · ")
-    works = pieces.group_by("composer", "year_end", "work_id", "work", **facts).agg(pieces=titles)
+    named = (fact.alias(name) for name, fact in facts.items())
+    works = pieces.group_by("composer", "year_end", "work_id", "work", *named).agg(pieces=titles)
     works = works.sort(pl.all(), nulls_last=True).drop("year_end", "work_id").fill_null("")
     return works.to_dict(as_series=False)

@@ -95,8 +95,8 @@ def _find_rows(stems: list[str], rows: list[Row]) -> Iterator[Row]:
     uses = Counter(word for words in theirs for word in words)
     weights = {word: math.log(1 + len(rows) / count) for word, count in uses.items()}
     holders = defaultdict(list)
-    for index, words in enumerate(theirs):
-        for word in words:
+    for index, held in enumerate(theirs):
+        for word in held:
             holders[word].append(index)
     sizes = [math.fsum(weights[word] for word in words) for words in theirs]
     keys = [row["Key"].strip().casefold() for row in rows]
@@ -137,8 +137,8 @@ def _works(titles: list[str], rows: list[Row]) -> Iterator[str]:
         own, listed = _catalogue_number(title), _catalogue_number(row.get("CatNo", ""))
         numbers.append(listed if not own or (listed and listed.whole == own.whole) else own)
     parts = defaultdict(set)
-    for number in filter(None, numbers):
-        parts[number.whole].add(number.part)
+    for known in filter(None, numbers):
+        parts[known.whole].add(known.part)
     for title, number in zip(titles, numbers, strict=True):
         heading = _MOVEMENT.split(_CATALOGUE.split(title)[0].strip(" ,") or title)[0]
         counted = _NUMBER.search(_CATALOGUE.sub("", title))

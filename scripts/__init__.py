@@ -1,0 +1,1 @@
+"""The install, its check, and a real collection to try."""
