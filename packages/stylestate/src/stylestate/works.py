@@ -19,12 +19,15 @@ def numbered(names: pl.Series) -> Ints:
     return names.rank("dense").to_numpy().astype(np.int64) - 1
 
 
-def summing(groups: Ints, count: int | None = None) -> sparse.csr_array:
+def summing(
+    groups: Ints, count: int | None = None, weights: Floats | None = None
+) -> sparse.csr_array:
     """The (group, member) matrix that adds up each group's rows."""
     count = int(groups.max(initial=-1)) + 1 if count is None else count
-    members = np.arange(len(groups))
-    ones = np.ones(len(groups), np.float32)
-    return sparse.csr_array((ones, (groups, members)), shape=(count, len(groups)))
+    members = np.argsort(groups, kind="stable")
+    entries = np.ones(len(groups), np.float32) if weights is None else weights[members]
+    bounds = np.append(0, np.cumsum(np.bincount(groups, minlength=count)))
+    return sparse.csr_array((entries, members, bounds), shape=(count, len(groups)))
 
 
 def group_means(groups: Ints, values: Floats) -> Floats:

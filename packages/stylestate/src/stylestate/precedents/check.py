@@ -110,11 +110,12 @@ def _outranked(
     )
     for target, documented in links.group_by("target", maintain_order=True):
         rows = by_target[target]
-        scores = rows["similarity", "weight", "compatriot", "nearness", "works"].to_numpy()
+        columns = ("similarity", "weight", "compatriot", "nearness", "works")
+        scores = np.column_stack([rows[name].to_numpy() for name in columns])
         years, sizes = rows["median_year"].to_numpy(), rows["works"].to_numpy()
-        rivals = ~rows["source"].is_in(documented["source"].implode()).to_numpy()
-        for source in documented["source"]:
-            own = rows["source"].index_of(source)
+        sources = rows["source"].to_list()
+        rivals = ~np.isin(sources, documented["source"].to_list())
+        for own in map(sources.index, documented["source"]):
             alike = {
                 "country": scores[:, 2] == scores[own, 2],
                 "time": np.abs(years - years[own]) <= SAME_TIME,

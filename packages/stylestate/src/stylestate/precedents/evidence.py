@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from stylestate.kalman import Floats, Ints
-from stylestate.precedents.model import Fit, Model
+from stylestate.kalman import Floats
+from stylestate.precedents.model import Fit, Model, largest
 from stylestate.works import Works, standardised, summing
 
 FEATURES = 5
@@ -39,7 +39,7 @@ def shared_features(works: Works, values: Floats, model: Model, fit: Fit) -> pl.
     ours, theirs = shares.tocsr() @ own - period, stages.tocsr() @ means - period
 
     shared = np.maximum(np.minimum(ours, theirs), -np.maximum(ours, theirs))
-    best = _largest(shared, FEATURES)
+    best = largest(shared, FEATURES)
     pair, rank = np.nonzero(np.take_along_axis(shared, best, 1) >= LEAST_DEVIATION)
     feature = best[pair, rank]
     return pl.DataFrame(
@@ -82,21 +82,16 @@ def _work_pairs(model: Model, fit: Fit) -> Iterator[Floats]:
             np.arange(first, last + 1)
             for first, last in zip(timeline.firsts[sources], latest.max(axis=0), strict=True)
         ]
-        together = model.cosines(own, model.coordinates[np.concatenate(spans)])
-        apart = np.split(together, np.cumsum([len(span) for span in spans])[:-1], axis=1)
-        for span, last, cosines in zip(spans, latest.T, apart, strict=True):
-            cosines[span > last[:, None]] = -1
-            closeness = cosines.max(axis=1)
-            best = np.argsort(-closeness, kind="stable")[:WORK_PAIRS]
-            best = best[closeness[best] > 0]
-            partners = span[cosines[best].argmax(axis=1)]
-            ranks = np.arange(len(best)) + 1
-            yield np.array([ranks, timeline.explained[own[best]], partners, closeness[best]]).T
-
-
-def _largest(scores: Floats, count: int) -> Ints:
-    """The columns of each row's largest scores, largest first."""
-    count = min(count, scores.shape[1])
-    best = np.argpartition(-scores, count - 1, axis=1)[:, :count]
-    order = np.argsort(-np.take_along_axis(scores, best, 1), axis=1, kind="stable")
-    return np.take_along_axis(best, order, 1)
+        earlier = np.concatenate(spans)
+        together = model.cosines(own, model.coordinates[earlier])
+        lengths = np.array([len(span) for span in spans])
+        together[earlier > np.repeat(latest, lengths, axis=1)] = -1
+        starts = np.cumsum(lengths) - lengths
+        closeness = np.maximum.reduceat(together, starts, axis=1)
+        reaching = np.where(together == np.repeat(closeness, lengths, axis=1), earlier, np.inf)
+        partners = np.minimum.reduceat(reaching, starts, axis=1)
+        best = np.argsort(-closeness.T, axis=1, kind="stable")[:, :WORK_PAIRS]
+        source, rank = np.nonzero(np.take_along_axis(closeness.T, best, 1) > 0)
+        work = best[source, rank]
+        found = [partners[work, source], closeness[work, source]]
+        yield np.column_stack([rank + 1, timeline.explained[own[work]], *found])

@@ -55,8 +55,7 @@ class Model:
         means, counts = timeline.running_means(self.coordinates, copies)
         used = copies[timeline.explained]
         similarity = self._similarity(means, counts, used)
-        closest = np.argsort(-np.nan_to_num(similarity, nan=-2), axis=1, kind="stable")
-        closest = closest[:, :CANDIDATES]
+        closest = largest(np.fmax(similarity, -2), CANDIDATES)
         closest[np.isnan(np.take_along_axis(similarity, closest, 1))] = -1
         return Fit(similarity, closest, self._weights(means, counts, used, closest))
 
@@ -73,27 +72,34 @@ class Model:
         could come first on the strength of one late work.
         """
         timeline = self.timeline
-        directions = timeline.at_moments(self.directions * used[:, None])
+        directions = timeline.at_moments(self.directions, used)
         sizes = timeline.at_moments(used)
         trust = np.sqrt(reliability(counts))
-        cosines = np.empty(timeline.latest.shape, np.float32)
+        cosines = np.zeros(timeline.latest.shape, np.float32)
         for moments, rows, places in self._blocks:
-            along = _cosines(directions[moments], self.periods[moments], means[rows]) * trust[rows]
-            cosines[moments] = along.ravel()[places]
+            drawn = sizes[moments] > 0
+            moments, places = moments[drawn], places[drawn]
+            along = _cosines(directions[moments], self.periods[moments], means[rows])
+            along *= trust[rows]
+            places += len(rows) * np.arange(len(moments))[:, None]
+            cosines[moments] = along.take(places)
         adding = summing(timeline.targets, len(timeline.firsts))
-        compared = (adding * sizes) @ (counts > 0).astype(np.float32)[timeline.latest]
-        explained = np.where(compared > 0, (adding @ sizes)[:, None], np.nan)
+        # A source precedes some work of the target if it precedes the last one drawn.
+        last = np.full(len(timeline.firsts), -1)
+        np.maximum.at(last, timeline.targets[sizes > 0], np.flatnonzero(sizes))
+        compared = np.zeros((len(last), len(last)), bool)
+        compared[last >= 0] = (counts > 0)[timeline.latest[last[last >= 0]]]
+        explained = np.where(compared, (adding @ sizes)[:, None], np.nan)
         return adding @ cosines / explained * np.sqrt(reliability(explained))
 
     @cached_property
     def _blocks(self) -> list[tuple[Ints, Ints, Ints]]:
         """Moments close in time, which see few distinct stages of the sources' careers: the
-        moments, those stages, and each (moment, source)'s place in their flattened product."""
+        moments, those stages, and each (moment, source)'s place among them."""
         blocks = []
         for moments in _chunks(np.argsort(self.timeline.years, kind="stable")):
             rows, places = np.unique(self.timeline.latest[moments], return_inverse=True)
-            places = places.reshape(len(moments), -1) + len(rows) * np.arange(len(moments))[:, None]
-            blocks.append((moments, rows, places))
+            blocks.append((moments, rows, places.reshape(len(moments), -1)))
         return blocks
 
     def _weights(self, means: Floats, counts: Floats, used: Floats, closest: Ints) -> Floats:
@@ -103,14 +109,15 @@ class Model:
         sources = closest[timeline.targets]
         rows = np.where(sources < 0, -1, np.take_along_axis(timeline.latest, sources, 1))
         sizes = timeline.at_moments(used)
-        departures = timeline.at_moments(self.departures * used[:, None])
+        departures = timeline.at_moments(self.departures, used)
         width = closest.shape[1]
-        products = np.empty((len(rows), width, width + 1), np.float32)
-        for moments in _chunks(np.arange(len(rows))):
-            pulls = means[rows[moments]] - self.periods[moments, None]
-            pulls *= (counts[rows[moments]] > 0)[..., None]
-            scaled = [pulls * sizes[moments, None, None], departures[moments, None]]
-            products[moments] = pulls @ np.concatenate(scaled, axis=1).swapaxes(1, 2)
+        products = np.zeros((len(rows), width, width + 1), np.float32)
+        for moments in _chunks(np.flatnonzero(sizes)):
+            pulls = means[rows[moments]]
+            pulls -= self.periods[moments, None]
+            pulls[counts[rows[moments]] == 0] = 0
+            products[moments, :, :-1] = pulls @ pulls.swapaxes(1, 2) * sizes[moments, None, None]
+            products[moments, :, -1:] = pulls @ departures[moments, :, None]
         adding = summing(timeline.targets, len(closest))
         totals = adding @ products.reshape(len(rows), width * (width + 1))
         totals = totals.reshape(len(closest), width, width + 1).astype(np.float64)
@@ -138,11 +145,23 @@ def mixture_weights(gram: Floats, cross: Floats) -> Floats:
     return weights
 
 
+def largest(scores: Floats, count: int) -> Ints:
+    """The columns of each row's largest scores, largest first."""
+    count = min(count, scores.shape[1])
+    best = np.argpartition(-scores, count - 1, axis=1)[:, :count]
+    order = np.argsort(-np.take_along_axis(scores, best, 1), axis=1, kind="stable")
+    return np.take_along_axis(best, order, 1)
+
+
 def _cosines(directions: Floats, origins: Floats, styles: Floats) -> Floats:
     """(row, style): each row's direction times the unit vector from its origin to the style."""
-    along = directions @ styles.T - np.vecdot(directions, origins)[:, None]
-    squares = np.vecdot(origins, origins)[:, None] - 2 * origins @ styles.T
-    return along * _inverse_root(squares + np.vecdot(styles, styles))
+    along, squares = directions @ styles.T, (-2 * origins) @ styles.T
+    along -= np.vecdot(directions, origins)[:, None]
+    squares += np.vecdot(origins, origins)[:, None]
+    squares += np.vecdot(styles, styles)
+    squares[squares <= _TINY] = np.inf
+    along /= np.sqrt(squares, out=squares)
+    return along
 
 
 def _inverse_root(squares: Floats) -> Floats:

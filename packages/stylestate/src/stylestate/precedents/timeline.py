@@ -55,21 +55,32 @@ class Timeline:
         """(composer,): the row of each one's first work."""
         return np.unique(self.composers, return_index=True)[1]
 
-    def at_moments(self, values: Floats) -> Floats:
+    @cached_property
+    def _stages(self) -> tuple[Ints, Ints]:
+        """Each work's stage, which is a composer and a last year, and each stage's first of its
+        composer."""
+        starts = (np.diff(self.composers, prepend=-1) != 0) | (np.diff(self.ends, prepend=0) != 0)
+        stages = np.cumsum(starts) - 1
+        return stages, stages[self.firsts[self.composers[starts]]]
+
+    def at_moments(self, values: Floats, copies: Floats | None = None) -> Floats:
         """Add up the (explained work, ...) values of each moment."""
-        return summing(self.moments) @ values
+        return summing(self.moments, weights=copies) @ values
 
     def running_means(self, values: Floats, copies: Floats) -> tuple[Floats, Floats]:
-        """For each work, the mean and the number of its composer's works up to and with it.
+        """For each work, the mean and the number of its composer's works up to its last year.
 
         One more row, of zeros, stands at -1 for "no work".
         """
-        sums = np.zeros((len(values) + 1, values.shape[1] + 1))
-        sums[:-1, :-1], sums[:-1, -1] = values * copies[:, None], copies
+        stages, firsts = self._stages
+        sums = np.zeros((len(firsts) + 1, values.shape[1] + 1))
+        sums[:-1, :-1] = summing(stages, weights=copies) @ values
+        sums[:-1, -1] = np.bincount(stages, copies)
         np.cumsum(sums[:-1], axis=0, out=sums[:-1])
-        sums[:-1] -= sums[self.firsts[self.composers] - 1]
-        counts = sums[:, -1].astype(np.float32)
-        return sums[:, :-1].astype(np.float32) / np.maximum(counts, 1)[:, None], counts
+        sums[:-1] -= sums[firsts - 1]
+        counts, rows = sums[:, -1].astype(np.float32), np.append(stages, -1)
+        means = sums[:, :-1].astype(np.float32) / np.maximum(counts, 1)[:, None]
+        return means[rows], counts[rows]
 
     def periods(self, values: Floats) -> Floats:
         """(moment, dimension): the mean of the others' earlier works, the recent ones most."""

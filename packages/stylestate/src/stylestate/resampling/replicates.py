@@ -125,7 +125,7 @@ def _gather(
     empty = np.empty((0, len(observations.window.grid), len(agents), len(observations.dimensions)))
     states = np.concatenate([empty, *(chunk[0] for _, chunk in made)])
     labels = [label for task, _ in made for label in task.labels]
-    missing = np.isnan(states).any(axis=(1, 3))
+    missing = np.isnan(states.sum(axis=1)).any(axis=2)
     complete = ~missing.any(axis=1)
     impossible = {labels[n]: agents[missing[n]].tolist() for n in np.flatnonzero(~complete)}
     about |= {"replicates": int(complete.sum()), "impossible": impossible}
@@ -145,7 +145,8 @@ def _gather(
                 f"{kind}: draws that left a group no piece by {start} were made again "
                 f"({', '.join(often)}). The spread of these groups' first states is understated."
             )
-    return states[complete], [label for label in labels if label not in impossible]
+    kept = states[complete] if impossible else states
+    return kept, [label for label in labels if label not in impossible]
 
 
 def _cluster_counts(observations: Observations, cluster: str) -> dict[str, int]:

@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from functools import cache
 
 import polars as pl
 
@@ -57,6 +58,7 @@ def clean_links(table: Table | None, names: pl.Series, listed: pl.Series) -> pl.
     return links
 
 
+@cache
 def _name_key(name: str) -> tuple[str, ...]:
     """The same for "Fauré, Gabriel" and "gabriel faure"."""
     letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))

@@ -77,9 +77,10 @@ class Table:
         text = column.cast(pl.String)
         if column.dtype.is_float():
             text = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        if text.str.contains(r"[^\x00-\x7f]").any():  # The search is quicker than normalising.
-            text = text.str.replace_all("[\u00a0\u202f]", " ").str.normalize("NFC")
-        return text.str.strip_chars().replace("", None).alias(name)
+        distinct = text.unique()  # Long tables repeat a few labels, and those are seldom untidy.
+        tidy = distinct.str.replace_all("[\u00a0\u202f]", " ").str.normalize("NFC")
+        tidy = tidy.str.strip_chars().replace("", None)
+        return (text if tidy.equals(distinct) else text.replace(distinct, tidy)).alias(name)
 
     def error(self, index: int, problem: str) -> StylestateError:
         return StylestateError(f"{self.name}, row {self.rows[index]}: {problem}")

@@ -1,8 +1,8 @@
 """Which works and composers move a weight most, by the fits that leave each out."""
 
 from dataclasses import replace
+from itertools import compress
 
-import numpy as np
 import polars as pl
 
 from stylestate.errors import StylestateError
@@ -26,7 +26,7 @@ def leave_out_changes(
             f"{replicates.name} holds no leave-out fit. Make replicates with `stylestate resample "
             "--kind without_work --kind without_composer`, and fit them with `opdyn edges`."
         )
-    rows = np.asarray(replicates.rows)[wanted.to_numpy()].tolist()
+    rows = list(compress(replicates.rows, wanted.to_list()))
     chosen = replace(replicates, frame=replicates.frame.filter(wanted), rows=rows)
     fits = weights_of(chosen, ("kind", "replicate")).select(
         *EDGE,
