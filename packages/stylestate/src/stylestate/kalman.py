@@ -8,14 +8,15 @@ depend on the counts alone, so all dimensions share them, and many series can ru
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stylestate.errors import StylestateError
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.signedinteger[Any]]
 
 PAPER_Q = 0.0005
 PAPER_R0 = 0.01

@@ -48,10 +48,10 @@ def group_composers(
     names = [name for name in dict.fromkeys([*members.values(), rest]) if name in labels.values()]
     if EVERYONE in names and len(names) > 1:
         raise StylestateError(f"{EVERYONE!r} stands for all groups together. Rename that group.")
-    group = pl.col("composer").replace_strict(labels, default=None, return_dtype=pl.String)
+    label = pl.col("composer").replace_strict(labels, default=None, return_dtype=pl.String)
     reason = pl.coalesce(
         "reason",
         pl.when(~pl.col("composer").is_in(list(labels))).then(pl.lit("no_country")),
-        pl.when(group.is_null()).then(pl.lit("no_group")),
+        pl.when(label.is_null()).then(pl.lit("no_group")),
     )
-    return pieces.with_columns(group=group, reason=reason), names, notes
+    return pieces.with_columns(group=label, reason=reason), names, notes

@@ -50,7 +50,7 @@ def find_changes(
     values = remove_confounds(works).values
     years = works.table["year"].to_numpy().astype(np.float64)
     means = group_means(works.composers, values)
-    varies = standardised(means).any(axis=0)
+    varies = np.flatnonzero(standardised(means).any(axis=0))
     sample = Sample(
         means[:, varies],
         group_means(works.composers, years[:, None])[:, 0],
@@ -58,7 +58,7 @@ def find_changes(
         reliability(np.bincount(works.composers)),
     )
     results = run_tests(sample, seed)
-    features = pl.Series(works.features).filter(varies)
+    features = pl.Series(works.features).gather(varies)
     tests = _tests(results, sample, features, names, window.end - window.start, fdr, level)
     sizes = np.bincount(groups, minlength=len(names)).tolist()
     supported = tests.filter("supported")

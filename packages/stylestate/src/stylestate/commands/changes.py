@@ -65,11 +65,12 @@ def command(
     tables = (found.tests, found.courses, found.works, excluded)
     for table, file in zip(tables, table_files, strict=True):
         write_table(table, file, for_people=True)
-    facts = found.summary | {"excluded": excluded.height, "notes": notes + found.summary["notes"]}
+    notes += found.summary["notes"]
+    facts = found.summary | {"excluded": excluded.height, "notes": notes}
     write_summary(facts, summary_file)
     click.echo(
         f"{facts['trends']} of {facts['features']} features change over time among "
         f"{facts['composers']} composers, with {facts['differences']} differences between groups."
     )
-    for note in facts["notes"]:
+    for note in notes:
         click.echo(note)

@@ -73,5 +73,5 @@ def command(
         f"{facts['targets']} of {facts['composers']} composers have precedents, from "
         f"{facts['works']} works."
     )
-    for note in facts["notes"]:
+    for note in found.summary["notes"]:
         click.echo(note)

@@ -122,7 +122,7 @@ def _outranked(
                 "works": np.maximum(sizes / sizes[own], sizes[own] / sizes) <= SAME_SIZE,
             }
             masks = np.array(
-                [np.all([rivals, *map(alike.get, fixed)], axis=0) for fixed in HELD_FIXED.values()]
+                [np.all([rivals, *(alike[n] for n in fixed)], 0) for fixed in HELD_FIXED.values()]
             )
             counts = np.where(masks.any(axis=1), masks.sum(axis=1), np.nan)
             yield masks @ ((1 + np.sign(scores[own] - scores)) / 2) / counts[:, None]

@@ -102,7 +102,7 @@ class Corpus:
             return (rows * series + self.agents[:, None] * versions + np.arange(versions)).ravel()
 
         places, weights = cells(slots), weights.T.ravel()
-        counts = np.bincount(places, weights, len(steps) * series).reshape(-1, series)
+        counts = np.bincount(places, weights, len(steps) * series).astype(float).reshape(-1, series)
         gains = filter_gains(steps, counts, self.Q, self.R0)[0]
         shares = gains / np.where(counts > 0, counts, 1)
         # Steps after the last grid year get one more period, which is dropped.
