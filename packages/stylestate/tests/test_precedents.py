@@ -192,7 +192,7 @@ def test_an_only_work_does_not_always_survive(run):
 def test_unnamed_songs_get_their_precedents_among_a_reference(run):
     vectors, dated = history()
     songs = dated.filter(composer="C30")
-    songs.select("piece_id", "title").write_csv("targets.csv")
+    songs.select("piece_id").write_csv("targets.csv")
     nameless = pl.col("composer").replace({"C30": None, "C01": "Anonymous"})
     output = run(vectors, dated.with_columns(nameless), "--targets", "targets.csv")
     pairs = pl.read_parquet("precedents.parquet")

@@ -65,7 +65,7 @@ def fit_space(vectors: Floats, weights: Floats, settings: SpaceSettings) -> Spac
         shares = variances / np.square(centred).sum()
         kept = _component_count(shares, settings.components, vectors.shape)
         axes, shares = axes[:, :kept], shares[:kept]
-        scores = (vectors - centre) @ axes
+        scores: Floats = (vectors - centre) @ axes
     else:
         axes, scores = None, vectors
         shares = np.square(centred).sum(axis=0) / np.square(centred).sum()

@@ -54,7 +54,7 @@ def command(
     pieces, matrix, features = read_pieces(
         read_table(vectors, ["piece_id"]),
         read_table(dated, ["piece_id", "year", "composer"]),
-        targets=read_table(targets, ["piece_id"]) if targets else None,
+        targets=read_table(targets, ["piece_id"], least_columns=1) if targets else None,
     )
     kept, excluded = split_pieces(pieces)
     works = Works.of(kept, matrix, features)

@@ -86,11 +86,11 @@ class Table:
         return StylestateError(f"{self.name}, row {self.rows[index]}: {problem}")
 
 
-def read_table(path: str | Path, required: Sequence[str]) -> Table:
-    return parse_table(Path(path).read_bytes(), str(path), required)
+def read_table(path: str | Path, required: Sequence[str], least_columns: int = 2) -> Table:
+    return parse_table(Path(path).read_bytes(), str(path), required, least_columns)
 
 
-def parse_table(data: bytes, name: str, required: Sequence[str]) -> Table:
+def parse_table(data: bytes, name: str, required: Sequence[str], least_columns: int = 2) -> Table:
     """Read by content, not by extension. The header is the first row that names `required[0]`."""
     if data.startswith(b"\x1f\x8b"):
         try:
@@ -100,10 +100,12 @@ def parse_table(data: bytes, name: str, required: Sequence[str]) -> Table:
     if data.startswith(b"PAR1"):
         table = Table.of(parse_parquet(data, name), name)
     elif data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        table = _under_header(_sheets(data, name), name, required)
+        table = _under_header(_sheets(data, name), name, required, least_columns)
     else:
         text = _decode(data, name)
-        table = _under_header((_split(text, mark, name) for mark in _SEPARATORS), name, required)
+        table = _under_header(
+            (_split(text, mark, name) for mark in _SEPARATORS), name, required, least_columns
+        )
     table.require(*required)
     return table
 
@@ -173,7 +175,10 @@ def _sheets(data: bytes, name: str) -> list[Rows]:
 
 
 def _under_header(
-    readings: Iterable[Iterable[tuple[int, list[str]]]], name: str, required: Sequence[str]
+    readings: Iterable[Iterable[tuple[int, list[str]]]],
+    name: str,
+    required: Sequence[str],
+    least_columns: int,
 ) -> Table:
     """The table in the first reading (a separator, or a sheet) that shows the header."""
     key = column_key(required[0]) if required else None
@@ -181,12 +186,13 @@ def _under_header(
         rows = ((number, cells) for number, cells in reading if any(map(str.strip, cells)))
         for _, (_, cells) in zip(range(_HEADER_SEARCH_ROWS), rows, strict=False):
             keys = [column_key(cell.lstrip("#")) for cell in cells]
-            if len(cells) > 1 and (key is None or key in keys):
+            if len(cells) >= least_columns and (key is None or key in keys):
                 return _tabulate([cell.lstrip("#\ufeff").strip() for cell in cells], rows, name)
     wanted = f", among them {', '.join(required)}" if required else ""
+    columns = "two columns or more" if least_columns > 1 else "its columns"
     raise StylestateError(
         f"{name} has no header row{f' with a column {required[0]!r}' if required else ''}. "
-        f"Give it a first row that names two columns or more{wanted}."
+        f"Give it a first row that names {columns}{wanted}."
     )
 
 
