@@ -290,7 +290,7 @@ def test_a_very_long_run_says_so_and_an_impossible_one_is_refused():
     for start in (opdyn.edge_table, opdyn.LatentDeGroot().fit):
         # As an error, the warning ends the run before it has begun.
         as_error = warnings.catch_warnings(action="error")
-        with as_error, pytest.raises(opdyn.OpdynWarning, match=r"about \d+ minutes"):
+        with as_error, pytest.raises(opdyn.OpdynWarning, match=r"about \d+ (minutes|hours)"):
             start(crowd)
     gaps = np.random.default_rng(0).random((30, 300, 200)) < 0.01
     with pytest.raises(opdyn.OpdynError, match=r"would need about \d+ GB"):

@@ -37,6 +37,8 @@ def latent_seconds(series: Series, anchored: bool = True, fits: int = 1) -> floa
 
 
 def in_words(seconds: float) -> str:
+    if seconds >= 7200:
+        return f"{seconds / 3600:.0f} hours"
     return f"{seconds:.0f} seconds" if seconds < 120 else f"{seconds / 60:.0f} minutes"
 
 
