@@ -1,7 +1,7 @@
 """Fit the edge test's model: its variances, and the pulls that the data ask for."""
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from opdyn.arrays import Flags, Floats, Indices
 from opdyn.inference.dynamics import Parameters
@@ -74,17 +74,24 @@ def _leader(series: Series, scales: Floats) -> tuple[int, float]:
     averages = pairs.sum(3, keepdims=True) / steps.clip(1) * counted
     lines = (steps > 0).sum((0, 2, 3))
     # A common drift would pass for many like steps, so a series' average counts as one.
-    within = _slopes(*(pairs - averages), counted.sum((0, 2, 3)) - lines - 1)
-    weights, pvalues = np.concatenate([within, _slopes(*averages, lines - 1)], axis=1)
-    best = int(pvalues.argmin())
-    likely = pvalues[best] <= _CHANCE_OF_LEADER / len(pvalues)
-    return best % len(lines), min(weights[best], 1.0) * likely
+    freedom = np.array([counted.sum((0, 2, 3)) - lines - 1, lines - 1]).clip(0)
+    within, between = (
+        _normal_scores(*(pairs - averages), freedom[0]),
+        _normal_scores(*averages, freedom[1]),
+    )
+    shares = np.sqrt(freedom / freedom.sum(0).clip(1))
+    scores = shares[0] * within + shares[1] * between
+    best = int(scores.argmax())
+    if ndtr(-scores[best]) > _CHANCE_OF_LEADER / len(scores):
+        return best, 0.0
+    lead, move = pairs[:, :, best]
+    return best, float(np.clip((lead * move).sum() / (lead**2).sum(), 0, 1))
 
 
-def _slopes(leads: Floats, moves: Floats, freedom: Indices) -> Floats:
-    """(slope and p-value, agent): of the crowd's moves on each agent's lead."""
+def _normal_scores(leads: Floats, moves: Floats, freedom: Indices) -> Floats:
+    """For each agent, the evidence that the crowd's moves rise with its lead."""
     products, squares, total = (
         (a * b).sum((0, 2, 3)) for a, b in ((leads, moves), (leads, leads), (moves, moves))
     )
-    t = products * np.sqrt(freedom.clip(0) / (squares * total - products**2).clip(1e-200))
-    return np.array([products / squares.clip(1e-200), stdtr(freedom.clip(1), -t)])
+    t = products * np.sqrt(freedom / (squares * total - products**2).clip(1e-200))
+    return np.asarray(-ndtri(stdtr(freedom.clip(1), -t).clip(1e-300, 1 - 1e-12)))
