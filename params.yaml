@@ -43,24 +43,24 @@ encoder:
   checkpoint: ''  # a folder or hub id (StravynDynamics/ChordBert) to use instead of training
   released: true  # false trains even where the settings are those of the released encoder
   compare:
-    models: [deberta]  # any of chord2vec, roberta, deberta, deberta-plus
+    models: [deberta-crops]  # any of chord2vec, roberta, deberta, deberta-plus, deberta-crops
     adapt_from: []  # adapt each model's `untrained` or `pretrained` weights, or both
   device: auto  # or cpu, cuda, cuda:1, mps
   precision: auto  # bf16 where the processor has it, or fp32
   seed: 0
-  size:  # the paper's
-    layers: 4
+  size:
+    layers: 1  # the paper has 4; all else here is the paper's
     heads: 4
     hidden: 256
     intermediate: 1024
     length: 256
   pretrain:
-    steps: 220  # a step budget; 0 trains for `epochs`
+    steps: 2200  # a step budget; 0 trains for `epochs`
     epochs: 3
-    batch_size: 64
-    span: 24  # mean chords in a training sequence; 0: whole pieces, cut at the model's length
+    batch_size: 96
+    span: 48  # mean chords in a training sequence; 0: whole pieces, cut at the model's length
     learning_rate: 0  # 0: the recipe's own, 0.0005 in the paper
-    held_out: 0.2  # the paper's 80/10/10 split
+    held_out: 0  # share of works not trained on; 0.2 is the paper's 80/10/10 split
   adapt:
     steps: 0
     epochs: 3
@@ -69,7 +69,7 @@ encoder:
     learning_rate: 0
     held_out: 0
   evaluate:
-    max_chords: 126  # score only the start of each validation piece; 0: all of it
+    max_chords: 0  # score only the start of each validation piece; 0: all of it
     leave_out: []  # validation composers that a recipe was tuned on
 
 embedding:
@@ -114,10 +114,10 @@ resample:
   seed: 0
 
 inference:
-  draws: 9999  # no-influence draws behind each p-value
+  draws: 9999  # changes nothing, since the test draws no random numbers; kept for scripts that set it
   seed: 0
-  level: 0.9  # of the bootstrap intervals and the null ranges
-  fdr: 0.05  # false-discovery rate at which an edge counts as supported
+  level: 0.9  # of the intervals and the null ranges
+  fdr: 0.05  # false-discovery rate at which an edge or a change counts as supported
 
 sensitivity:
   split: 1900  # fit the weights again before and after this grid year; '' for no split

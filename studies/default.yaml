@@ -1,4 +1,4 @@
-# The bundled corpus in every role. It needs nothing but the clone.
+# The bundled corpus in every role, with the settings of the released encoder. It needs only the clone.
 # It names each setting that another study changes, so that applying it leads back from any.
 downloads: []
 supplements: {}
@@ -16,11 +16,12 @@ roles:
   separate_composers: true
 encoder:
   compare:
-    models: [deberta]
+    models: [deberta-crops]
     adapt_from: []
-  pretrain: {steps: 220, epochs: 3, batch_size: 64, span: 24}
+  size: {layers: 1}
+  pretrain: {steps: 2200, epochs: 3, batch_size: 96, span: 48, held_out: 0}
   adapt: {steps: 0, epochs: 3, batch_size: 64, span: 24}
-  evaluate: {max_chords: 126, leave_out: []}
+  evaluate: {max_chords: 0, leave_out: []}
 midi:
   classifiers: []
   designs: []

@@ -11,7 +11,8 @@ encoder:
   compare:
     models: [chord2vec, roberta, deberta, deberta-plus]
     adapt_from: [untrained, pretrained]
-  pretrain: {steps: 160}
+  size: {layers: 4}
+  pretrain: {steps: 160, batch_size: 64, span: 24, held_out: 0.2}
   adapt: {steps: 40}
   evaluate:
     max_chords: 254

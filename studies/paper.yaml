@@ -13,6 +13,7 @@ encoder:
   compare:
     models: [chord2vec, roberta, deberta]
     adapt_from: [untrained, pretrained]
-  pretrain: {steps: 0, epochs: 3, batch_size: 64, span: 0}
+  size: {layers: 4}
+  pretrain: {steps: 0, epochs: 3, batch_size: 64, span: 0, held_out: 0.2}
   adapt: {steps: 0, epochs: 3, batch_size: 64, span: 0}
   evaluate: {max_chords: 0}
