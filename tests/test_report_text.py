@@ -52,6 +52,19 @@ def test_a_supported_edge_is_named_from_source_to_target(tmp_path):
     assert "alike" not in all_of(edge_finding(robust))
 
 
+def test_a_supported_edge_names_the_composer_it_rests_on(tmp_path):
+    (tmp_path / "movers.csv").write_text(
+        "model,weighting,left_out,target,source,name,weight,weight_without,change\n"
+        "degroot,equal,composer,France,Russia,Raises,0.4,0.7,0.3\n"
+        "degroot,equal,composer,France,Russia,Little,0.4,0.3,-0.1\n"
+        "degroot,equal,composer,France,Russia,Most,0.4,0.2,-0.2\n"
+        "degroot,equal,composer,Russia,France,Unsupported,0.4,0.1,-0.3\n"
+    )
+    points = edge_finding(study_with(tmp_path, chords=edges([0.01, 0.6]))).points
+    said = "Without Most, the paper's weight for Russia → France falls from 0.40 to 0.20."
+    assert points[-1].text == said
+
+
 def test_the_headline_does_not_hide_an_edge_that_only_the_check_supports(tmp_path):
     study = study_with(tmp_path, chords=edges([0.5, 0.6]))
     study.uses_encoder, study.tests_in = True, lambda folder: edges([0.01, 0.6])

@@ -4,7 +4,7 @@ import polars as pl
 
 from coevolve.report.findings.finding import Finding, Point, sentences
 from coevolve.report.study import Study
-from coevolve.report.words import counted, edge_name, listed, number, span
+from coevolve.report.words import counted, edge_name, listed, number, person, span
 
 
 def edge_finding(study: Study) -> Finding:
@@ -36,6 +36,8 @@ def edge_finding(study: Study) -> Finding:
     if keyless is not None:
         check = "As a check, by the embedding with the key taken out"
         points.append(Point(check, _verdicts(keyless, fdr)))
+    if leaning := _leaning(study):
+        points.append(Point("Whose music it rests on", leaning))
     if power := detectable(study):
         points.append(Point("What could have been found", power))
     return Finding(headline, text, "edges", points)
@@ -44,6 +46,26 @@ def edge_finding(study: Study) -> Finding:
 def _supported(tests: pl.DataFrame) -> list[str]:
     passed = tests.filter("supported").sort("p_adjusted", maintain_order=True)
     return [edge_name(*pair) for pair in passed.select("target", "source").rows()]
+
+
+def _leaning(study: Study) -> str:
+    """For each supported edge, the composer without whom the paper's weight falls furthest."""
+    if not study.results.has("movers.csv"):
+        return ""
+    falls = study.results.table("movers.csv").filter(
+        pl.col("change") < 0, model="degroot", weighting="equal", left_out="composer"
+    )
+    supported = study.edge_tests[study.vectors].filter("supported")
+    edge = ["target", "source"]
+    falls = falls.join(supported, edge, how="semi").sort("change", *edge)
+    return sentences(
+        *(
+            f"Without {person(row['name'])}, the paper's weight for "
+            f"{edge_name(row['target'], row['source'])} falls from {number(row['weight'])} to "
+            f"{number(row['weight_without'])}."
+            for row in falls.unique(edge, keep="first", maintain_order=True).to_dicts()
+        )
+    )
 
 
 def _collapse(study: Study) -> str:
