@@ -107,5 +107,5 @@ def bootstrap_interval(
         drawn = stylestate.resample(
             observations, kinds=["bootstrap"], replicates=replicates, cluster=cluster, seed=seed
         )
-    weights = fit_batch(drawn.states["bootstrap"]).influence
+    weights = fit_batch(drawn.states["bootstrap"].astype(float)).influence
     return np.quantile(weights, [(1 - level) / 2, (1 + level) / 2], axis=0)

@@ -62,8 +62,8 @@ def runs(coverage: Coverage | None) -> Iterator[Run]:
     yield from (run(edge_test, scenario, 0.1, tell=False) for scenario in real)
     yield from (run(edge_test, society, 0.01) for society in panels.SHORT)
 
-    for design in [panels.sized(5, 30), *map(planted, [sparse, *real, *faint])]:
-        yield run(planning, design, 0.05)
+    yield run(planning, panels.sized(5, 30), 0.05)
+    yield from (run(planning, planted(scenario), 0.05) for scenario in [sparse, *real, *faint])
     for scenario in map(planted, [sparse, *real, *faint]):
         yield run(estimators, scenario, 0.05)
     for scenario in map(planted, real):

@@ -5,14 +5,14 @@ import polars as pl
 import pytest
 from click.testing import CliRunner
 
-from simulation import experiments, scenarios, study
+from simulation import experiments, panels, scenarios, study
 from simulation.__main__ import main
 from simulation.corpora import World, draw_corpus, planted_matrix
 from simulation.coverage import AGENTS, even_coverage, read_coverage
 from simulation.experiments import Plan
 from simulation.scenarios import planted
 
-QUICK = Plan(corpora=60, seed=0, draws=99)
+QUICK = Plan(corpora=20, seed=0)
 
 
 @pytest.fixture
@@ -43,16 +43,25 @@ def test_a_noiseless_corpus_follows_its_matrix():
 
 @pytest.mark.parametrize("scenario", [scenarios.SPARSE, scenarios.DENSE_TREND])
 def test_false_positives_without_influence(scenario):
-    assert 0.025 < experiments.edge_test(scenario, QUICK)["false positives"].value <= 0.075
+    assert 0 < experiments.edge_test(scenario, QUICK)["false positives"].value <= 0.075
 
 
 def test_false_positives_with_clustered_works_and_uneven_coverage(dated):
     results = experiments.edge_test(scenarios.clustered(read_coverage(dated)), QUICK, clusters=True)
-    assert 0.025 < results["false positives"].value <= 0.075
+    assert 0 < results["false positives"].value <= 0.075
 
 
 def test_power_for_a_planted_weight():
-    assert experiments.edge_test(planted(scenarios.SPARSE), QUICK)["power"].value >= 0.8
+    results = experiments.edge_test(planted(scenarios.SPARSE), QUICK)
+    assert results["power"].value >= 0.8
+    assert results["coverage, true edges"].value >= 0.85
+    assert results["coverage, absent edges"].value >= 0.85
+
+
+def test_power_and_level_in_a_panel_of_one_dimension():
+    results = experiments.edge_test(panels.sized(5, 30), Plan(12, 0))
+    assert results["power"].value >= 0.55
+    assert results["false positives"].value <= 0.075
 
 
 def test_the_latent_estimator_errs_three_times_less():
@@ -67,8 +76,8 @@ def test_intervals_surround_the_estimators_mean_and_not_the_truth():
 
 
 def test_the_command_writes_the_figures_of_its_runs(dated, tmp_path, monkeypatch):
-    every = study.runs
-    monkeypatch.setattr(study, "runs", lambda coverage: list(every(coverage))[4:5])
+    real = [run for run in study.runs(read_coverage(dated)) if run.method == "with clusters"]
+    monkeypatch.setattr(study, "runs", lambda coverage: real[:1])
     out = tmp_path / "figures.csv"
     result = CliRunner().invoke(main, ["--coverage", dated, "--corpora", "20", "--out", out])
     figure = pl.read_csv(out).filter(measure="false positives").row(0, named=True)

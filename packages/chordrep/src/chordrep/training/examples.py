@@ -63,7 +63,7 @@ def crops(spans: list[Ids], recipe: Recipe, limit: int, rng: np.random.Generator
             shared = rng.integers(len(piece))
         longest = math.ceil(len(piece) * rng.uniform(0.5, 1))
         length = min(_span_length(recipe.span, limit, rng), longest)
-        start = min(max(0, shared - rng.integers(length)), len(piece) - length)
+        start = min(max(0, int(shared - rng.integers(length))), len(piece) - length)
         pairs.append((own, piece[start : start + length]))
     return pairs
 

@@ -158,7 +158,7 @@ def _noise_and_lasting_effects(series: Series, variances: Floats) -> tuple[Float
     if effects.shape[3] > noise[0].size:
         # As many effects as there are cells give the same covariance.
         flat = effects.reshape(len(noise), noise[0].size, -1)
-        effects = np.linalg.qr(flat.mT, mode="r").mT.reshape(*noise.shape, -1)
+        effects = np.asarray(np.linalg.qr(flat.mT, mode="r")).mT.reshape(*noise.shape, -1)
     return noise, effects
 
 

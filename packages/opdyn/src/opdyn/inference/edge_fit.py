@@ -75,10 +75,8 @@ def _leader(series: Series, scales: Floats) -> tuple[int, float]:
     lines = (steps > 0).sum((0, 2, 3))
     # A common drift would pass for many like steps, so a series' average counts as one.
     freedom = np.array([counted.sum((0, 2, 3)) - lines - 1, lines - 1]).clip(0)
-    within, between = (
-        _normal_scores(*(pairs - averages), freedom[0]),
-        _normal_scores(*averages, freedom[1]),
-    )
+    within = _normal_scores(pairs - averages, freedom[0])
+    between = _normal_scores(averages, freedom[1])
     shares = np.sqrt(freedom / freedom.sum(0).clip(1))
     scores = shares[0] * within + shares[1] * between
     best = int(scores.argmax())
@@ -88,8 +86,9 @@ def _leader(series: Series, scales: Floats) -> tuple[int, float]:
     return best, float(np.clip((lead * move).sum() / (lead**2).sum(), 0, 1))
 
 
-def _normal_scores(leads: Floats, moves: Floats, freedom: Indices) -> Floats:
+def _normal_scores(pairs: Floats, freedom: Indices) -> Floats:
     """For each agent, the evidence that the crowd's moves rise with its lead."""
+    leads, moves = pairs
     products, squares, total = (
         (a * b).sum((0, 2, 3)) for a, b in ((leads, moves), (leads, leads), (moves, moves))
     )

@@ -69,7 +69,7 @@ def _enlarged(
     series: Series, parameters: Parameters, times: int, observations: int
 ) -> tuple[Series, Parameters]:
     """The pattern of counts repeated, with new clusters each time and for each new observation."""
-    shares = [np.kron(np.eye(times), level) for level in series.shares]
+    shares = [np.kron(np.eye(times), level).astype(float) for level in series.shares]
     design = replace(series, counts=np.tile(series.counts, times), shares=shares)
     falling = np.arange(len(parameters.typical)) >= dynamics.NOISE
     # Where all counts are equal, nothing shows that some of the noise would stay.
@@ -94,8 +94,8 @@ def _margins(
     paths = follow(replace(design, values=values), parameters._replace(scales=unit))
     t = np.array(
         [
-            _clearances(paths.part(np.s_[at * each : (at + 1) * each]), *edge, width)
-            for at, edge in enumerate(edges)
+            _clearances(paths.part(np.s_[at * each : (at + 1) * each]), target, source, width)
+            for at, (target, source) in enumerate(edges)
         ]
     )
     return np.asarray(t.mean(0) / t.std(0, ddof=1).clip(1))

@@ -43,7 +43,7 @@ class Regression(NamedTuple):
         return cls(
             gram[:size, :size] - through @ gram[size:, :size],
             score[:size] - through @ score[size:],
-            squares - score[size:] @ inverse @ score[size:],
+            squares - float(score[size:] @ inverse @ score[size:]),
             freedom - len(inverse) + np.trace(inverse),
         )
 
@@ -72,7 +72,7 @@ class Regression(NamedTuple):
         information = self.gram.diagonal() - ((across @ inverse) * across).sum(1)
         information[kept] = 1 / inverse.diagonal()
         score[kept] = fit * information[kept]
-        variance, _ = self._variance(self.squares - fit @ self.score[kept], len(kept))
+        variance, _ = self._variance(self.squares - float(fit @ self.score[kept]), len(kept))
         return np.asarray(score / np.sqrt(information.clip(1e-300) * variance))
 
     def _variance(self, squares: float, used: int) -> tuple[float, float]:

@@ -97,8 +97,9 @@ class Rows:
         gram += (inside - widened) @ inside.T - common @ common.T
         score = own @ residuals + widened @ (load[:, ~mine] @ self._move[~mine])
 
+        squares = float(residuals @ residuals)
         gram, score, squares, freedom, _ = Regression.beside(
-            gram, score, residuals @ residuals, self._freedom[target], len(columns) + len(alike)
+            gram, score, squares, self._freedom[target], len(columns) + len(alike)
         )
         # So far the coefficients are changes from the fit.
         pulls = np.append(self.paths.parameters.pulls[target, columns], np.zeros(len(alike)))
