@@ -1,6 +1,10 @@
 PYTHON ?= python3
 IN_VENV := . .venv/bin/activate &&
 PACKAGES := $(wildcard packages/*)
+# pip compiles on one core, and not the editable packages. Where Python may not write byte code, every
+# step would compile those anew. Some libraries ship files for other Pythons, which fail to compile.
+COMPILE := python -m compileall -qq -j 0 -x '/(pandas|scipy|sklearn|sympy|numpy)/(.*/)?tests/' \
+	.venv/lib src $(PACKAGES:=/src) || true
 
 .PHONY: reproduce midi encoder test lint dist check-install data
 
@@ -37,12 +41,12 @@ data: .venv/.installed
 	$(IN_VENV) dvc pull --remote datastore data.dvc
 
 .venv/.installed: requirements.txt constraints.txt pyproject.toml $(PACKAGES:=/pyproject.toml)
-	$(PYTHON) scripts/environment.py .venv
-	$(IN_VENV) pip install -r requirements.txt
-	@# Where Python may not write byte code, every step would otherwise compile these anew.
-	$(IN_VENV) python -m compileall -q src $(PACKAGES:=/src)
+	PIP_COMPILE=false $(PYTHON) scripts/environment.py .venv
+	$(IN_VENV) pip install --no-compile -r requirements.txt
+	$(IN_VENV) $(COMPILE)
 	touch $@
 
 .venv/.installed-dev: requirements-dev.txt .venv/.installed
-	$(IN_VENV) pip install -r requirements-dev.txt
+	$(IN_VENV) pip install --no-compile -r requirements-dev.txt
+	$(IN_VENV) $(COMPILE)
 	touch $@

@@ -9,7 +9,7 @@ import opdyn
 import stylestate
 
 # Not public, but what `opdyn test-edges` and `opdyn edges` call.
-from opdyn.inference.edge_test import estimate_edges
+from opdyn.inference.edge_estimates import estimate_edges
 from opdyn.inference.inputs import Means, check_means
 from opdyn.inference.latent_null import null_ranges
 from opdyn.inference.nesting import Observations, effective_counts, level_variances

@@ -16,16 +16,16 @@ from tests.documents import ROOT
 
 # The commands are those of the environment that runs the tests, whether or not it is activated.
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+# heritage-data tests the comparison of chords, which is slow on the whole corpus.
+QUICK = {"resample.replicates": 50, "resample.year_replicates": 10, "roles.content_limit": 1000}
 # Real code on a model so small that it trains in a moment.
-SMALL = {
+SMALL = QUICK | {
     "encoder.size": {"layers": 1, "heads": 2, "hidden": 32, "intermediate": 64, "length": 64},
     "encoder.pretrain.steps": 3,
     "encoder.pretrain.batch_size": 8,
     "encoder.adapt.steps": 2,
     "encoder.adapt.batch_size": 8,
     "encoder.evaluate.max_chords": 30,
-    "resample.replicates": 50,
-    "resample.year_replicates": 10,
 }
 _COPIED = ".dvc/config .dvc/.gitignore .dvcignore .gitignore annotations data.dvc datastore "
 _COPIED += "dvc.yaml packages results/midi/README.md src studies"

@@ -91,7 +91,7 @@ def test_an_experiment_on_q_changes_the_matrices_and_trains_nothing(study):
 
 def test_an_experiment_in_a_copy_runs_its_own_code_and_borrows_what_is_made(study):
     code = study.root / "packages/opdyn/src/opdyn/commands/compare.py"
-    where = "\nprint('opdyn ran from', __file__)\n"
+    where = "\nimport sys\nprint('opdyn ran from', __file__, file=sys.__stdout__)\n"
     code.write_text(code.read_text() + where)
     output = study.run("dvc", "exp", "run", "--temp", "fit").stdout
     [place] = [line for line in output.splitlines() if line.startswith("opdyn ran from")]

@@ -4,13 +4,13 @@ import shutil
 
 import pytest
 
-from tests.checkout import Checkout
+from tests.checkout import QUICK, Checkout
 from tests.documents import ROOT
 
 
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
-    return Checkout(tmp_path_factory.mktemp("clone"), settings={})
+    return Checkout(tmp_path_factory.mktemp("clone"), settings=QUICK)
 
 
 def test_a_bare_pull_succeeds(clone):

@@ -6,13 +6,13 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.browser import opened
-from tests.checkout import Checkout
+from tests.checkout import QUICK, Checkout
 from tests.sample_collection import GROUPS, TITLES, YEARS, write_collection
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    checkout = Checkout(tmp_path_factory.mktemp("own"))
+    checkout = Checkout(tmp_path_factory.mktemp("own"), settings=QUICK)
     (checkout.root / "my music").mkdir()
     write_collection(checkout.root / "my music")
     checkout.set(
@@ -44,7 +44,7 @@ def test_titles_and_groups_stay_text_on_the_page(results):
             assert title in page.locator("#search-results li").first.inner_text()
         page.get_by_label(f"{GROUPS[1]} into Sweden").first.click()
         assert page.locator("#card-title").inner_text() == f"{GROUPS[1]} → Sweden"
-        assert page.locator("b, i, img[src=x]").count() == 0
+        assert page.locator("b:not([class]), i, img[src=x]").count() == 0
 
 
 def test_groups_stay_text_in_figures_and_tables(results):

@@ -20,7 +20,7 @@ def test_it_survives_a_dropped_connection_to_every_file(finished):
     assert set(server.dropped) == set(server.files)
     page = (checkout.root / "results" / "report.html").read_text(encoding="utf-8")
     assert "Shostakovich" in page
-    assert "Chordonomicon" in page
+    assert "chordonomicon" in page.partition("<h3>Credits</h3>")[2].lower()
 
 
 def test_it_compares_the_twelve_models_and_selects_one(finished):

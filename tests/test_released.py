@@ -17,6 +17,8 @@ from tests.released import program
 RELEASE = ROOT / "tests" / "released" / "ebc824f"
 # The test of edges is a better one now, so its tables keep their columns but not their values.
 OTHER_VALUES = ("tests",)
+# These defaults keep their meaning: the bundled corpus's sources, and times that are plain numbers.
+RESTATED = {("heritage_data bundle", "--source"), ("opdyn.Panel", "timeline")}
 
 
 def test_every_name_parameter_and_option_is_kept_with_its_default():
@@ -29,7 +31,8 @@ def test_every_name_parameter_and_option_is_kept_with_its_default():
         for key, (place, default) in before.items():
             new_place, new_default = now.get(key, ("gone", "gone"))
             moved = new_place == "gone" or place not in (None, new_place)
-            if moved or default not in ("required", new_default):
+            same = default in ("required", new_default) or (name, key) in RESTATED
+            if moved or not same:
                 broken.append(f"{name}: {key} was {before[key]}, and is {now.get(key)}")
         required = {key for key, (_, default) in now.items() if default == "required"}
         broken += [f"{name} now requires {key}" for key in required - {*before, "args", "kwargs"}]

@@ -195,6 +195,19 @@ def test_memory_does_not_grow_with_the_corpus(tmp_path, monkeypatch):
     assert peak(20_000) < 1.5 * peak(5_000)
 
 
+BUILT_IN = ["--model", "deberta-plus", "--intervals", 1]
+
+
+def test_a_recipe_drops_the_features_that_a_small_network_cannot_hold(
+    run, train_arguments, tmp_path
+):
+    small = ["--model", "deberta-crops", "--hidden", 32, "--steps", 1]
+    with pytest.warns(UserWarning, match="trains without them"):
+        run(*train_arguments, *small, "--out", tmp_path / "m")
+    [record] = json.loads((tmp_path / "m" / "chordrep.json").read_text())["runs"]
+    assert record["recipe"]["intervals"] == 0
+
+
 @pytest.mark.parametrize(
     ("chords", "options", "message"),
     [
@@ -206,8 +219,8 @@ def test_memory_does_not_grow_with_the_corpus(tmp_path, monkeypatch):
         (["C G"], ["--heads", 5], "do not divide"),
         (["C G"], ["--model", "roberta", "--neighbours"], "needs relative attention"),
         (["C G"], ["--intervals", 1], "builds on --neighbours"),
-        (["C G"], ["--model", "deberta-plus", "--hidden", 32], "hidden size of at least 60"),
-        (["C G"], ["--model", "deberta-plus", "--intermediate", 64], "intermediate size of 208"),
+        (["C G"], [*BUILT_IN, "--hidden", 32], "hidden size of at least 60"),
+        (["C G"], [*BUILT_IN, "--intermediate", 64], "intermediate size of 208"),
     ],
 )
 def test_bad_training_input_is_explained(run, train_arguments, tmp_path, chords, options, message):

@@ -16,9 +16,7 @@ _TRAINING = (
     *("sequences", "encoder.compare", "encoder.size", "encoder.pretrain", "encoder.seed"),
     *("roles.pretrain", "roles.validate", "roles.validation_composers"),
 )
-# Its scores hold while these are the same too.
-_SCORING = ("roles.target", "roles.alive_from", "encoder.evaluate")
-RELEASE_SETTINGS = (*_TRAINING, *_SCORING)
+RELEASE_SETTINGS = (*_TRAINING, "roles.alive_from", "encoder.evaluate")
 _CHORD_TABLE = "build/sequences/chord_table.csv"
 
 
@@ -122,7 +120,7 @@ def select(run: Run) -> None:
     """Score the encoders on the validation pieces, and keep the best."""
     checkpoint, validation = map(run.path, ("build/checkpoint", "build/sequences/validate.parquet"))
     encoder, table = map(run.path, run.writes)
-    if _as_released(run, RELEASE_SETTINGS):
+    if _uses_release(run) and _as_released(run, ("encoder.evaluate",)):
         files.copy(checkpoint, encoder)
         files.copy(run.path("data/encoder/encoders.csv"), table)
     elif run["encoder.checkpoint"] and pl.read_parquet(validation, glob=False).is_empty():

@@ -135,7 +135,7 @@ def command(
     A killed run resumes when it is started again with the same data and settings. For several
     processes, start it as `torchrun --nproc-per-node N -m chordrep train ...`.
     """
-    from dataclasses import fields, replace
+    from dataclasses import fields
 
     from chordrep.checkpoints.folder import atomic_folder, holds_model, locate
 
@@ -150,7 +150,7 @@ def command(
 
     from chordrep.network.hardware import keep_freed_memory
     from chordrep.training.run import train
-    from chordrep.training.start import model_of
+    from chordrep.training.start import model_of, recipe_of
 
     model = model or (model_of(checkpoint) if checkpoint else "deberta")
     settings["learning_rate"] = settings["learning_rate"] or None
@@ -160,7 +160,7 @@ def command(
         pieces,
         out,
         model,
-        replace(MODELS[model][1], **given),
+        recipe_of(model, given, size, checkpoint),
         size,
         checkpoint=checkpoint,
         chord_table=chord_table,

@@ -29,6 +29,16 @@ _SAMPLES = 4000
 _SEED = 5  # the best of eight on the tuning composers
 
 
+def _channels(hidden: int) -> int:
+    return min(_CHANNELS, hidden // (5 * 2 * _FREQUENCIES))
+
+
+def has_room(hidden: int, heads: int, intermediate: int) -> bool:
+    """Whether a layer of this size can compute the features."""
+    keyed = 2 * _FREQUENCIES * _channels(hidden)
+    return heads > 1 and 0 < keyed <= hidden // heads and intermediate >= _PHASES * (hidden - keyed)
+
+
 class IntervalFeatures:
     """A state is some keyed coordinates that tell the chord itself, then the key-free features.
 
@@ -36,7 +46,7 @@ class IntervalFeatures:
     """
 
     def __init__(self, transposer: Transposer, hidden: int) -> None:
-        channels = min(_CHANNELS, hidden // (5 * 2 * _FREQUENCIES))
+        channels = _channels(hidden)
         if not channels:
             raise ChordrepError(
                 f"--intervals needs a hidden size of at least 60, not {hidden}. Raise --hidden, "
@@ -84,7 +94,7 @@ class IntervalFeatures:
         attention, neurons = layer.attention, _PHASES * self._count
         head_size = attention.self.attention_head_size
         up, down = layer.intermediate.dense, layer.output.dense
-        if attention.self.num_attention_heads < 2 or head_size < width or len(up.bias) < neurons:
+        if not has_room(up.in_features, attention.self.num_attention_heads, up.out_features):
             raise ChordrepError(
                 f"--intervals needs two heads of {width} dimensions and an intermediate size of "
                 f"{neurons}. Change --heads or --intermediate, or pass --intervals 0."

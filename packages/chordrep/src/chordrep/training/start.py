@@ -1,7 +1,8 @@
 """The weights, vocabulary and chord table that a run starts from: new, or a checkpoint's."""
 
 import shutil
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,10 @@ from chordrep.chords.keys import Transposer
 from chordrep.chords.table import FILE_NAME, ChordTable
 from chordrep.chords.vocabulary import Vocabulary, is_tag
 from chordrep.embedding.backends import chord_limit, read_weights
-from chordrep.errors import ChordrepError
+from chordrep.errors import ChordrepError, ChordrepWarning
 from chordrep.network.fast import supports
 from chordrep.training.corpus import Corpus
+from chordrep.training.intervals import has_room
 from chordrep.training.objectives import MaskedObjective, Objective, SkipGramObjective
 from chordrep.training.priors import attend_to_neighbours
 from chordrep.training.processes import Processes
@@ -64,6 +66,27 @@ def model_of(checkpoint: Path) -> str:
     """The name of the recipe that suits a checkpoint."""
     kind = read_json(checkpoint / "config.json").get("model_type")
     return str(read_record(checkpoint).get("model", kind if kind in MODELS else "deberta"))
+
+
+def recipe_of(model: str, given: dict[str, Any], size: Size, checkpoint: Path | None) -> Recipe:
+    """A model's recipe with the `given` changes, less what a small network has no room for."""
+    recipe = replace(MODELS[model][1], **given)
+    if not recipe.intervals or "intervals" in given:
+        return recipe
+    config = read_json(checkpoint / "config.json") if checkpoint else {}
+    if has_room(
+        config.get("hidden_size", size.hidden),
+        config.get("num_attention_heads", size.heads),
+        config.get("intermediate_size", size.intermediate),
+    ):
+        return recipe
+    warnings.warn(
+        f"This network is too small for the key-free features that {model} builds in, so it trains "
+        "without them. The default size has room for them.",
+        ChordrepWarning,
+        stacklevel=2,
+    )
+    return replace(recipe, intervals=0.0)
 
 
 def prepare(

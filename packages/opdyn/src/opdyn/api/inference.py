@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from opdyn.api.inputs import read_means
 from opdyn.api.models import PublicNetwork
 from opdyn.arrays import Floats
-from opdyn.inference import edge_test, latent
+from opdyn.inference import edge_estimates, latent
 from opdyn.inference.inputs import check_means, check_whole
 
 
@@ -56,7 +56,7 @@ def edge_table(
     """
     check_whole(seed, "seed", 0)
     means = check_means(*read_means(data, counts), mask).with_clusters(clusters)
-    return edge_test.edge_table(means, edge_test.estimate_edges(means, level))
+    return edge_estimates.edge_table(means, edge_estimates.estimate_edges(means, level))
 
 
 def edge_pvalues(
@@ -78,9 +78,9 @@ def edge_pvalues(
     check_whole(draws, "draws", 1)
     check_whole(seed, "seed", 0)
     checked = check_means(*read_means(means, counts), mask).with_clusters(clusters)
-    field = edge_test.P_ALIKE if allow_likeness else edge_test.P_VALUE
-    pvalues = edge_test.estimate_edges(checked, None)[field]
-    return edge_test.adjust_pvalues(pvalues) if adjust else pvalues
+    field = edge_estimates.P_ALIKE if allow_likeness else edge_estimates.P_VALUE
+    pvalues = edge_estimates.estimate_edges(checked, None)[field]
+    return edge_estimates.adjust_pvalues(pvalues) if adjust else pvalues
 
 
 class _PublicLatent(latent._LatentModel, PublicNetwork):

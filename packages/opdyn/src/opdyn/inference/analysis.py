@@ -10,7 +10,7 @@ import polars as pl
 from opdyn.errors import OpdynWarning
 from opdyn.frames import nullable
 from opdyn.inference import effort
-from opdyn.inference.edge_test import P_ALIKE, P_VALUE, edge_table, estimate_edges
+from opdyn.inference.edge_estimates import P_ALIKE, P_VALUE, edge_table, estimate_edges
 from opdyn.inference.inputs import Means
 from opdyn.inference.latent import LatentDeGroot, LatentFriedkinJohnsen
 from opdyn.inference.latent_null import null_ranges

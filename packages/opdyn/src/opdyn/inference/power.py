@@ -15,8 +15,8 @@ from opdyn.arrays import Floats, Indices
 from opdyn.errors import OpdynError
 from opdyn.inference import dynamics, effort
 from opdyn.inference.dynamics import Parameters
+from opdyn.inference.edge_estimates import testable_edges
 from opdyn.inference.edge_fit import EdgeModel
-from opdyn.inference.edge_test import testable_edges
 from opdyn.inference.inputs import Means
 from opdyn.inference.paths import Paths, follow
 from opdyn.inference.regression import Regression
