@@ -92,7 +92,7 @@ def _test(run: Run, command: str, build: str, **options: Any) -> None:
 )
 def fit(run: Run) -> None:
     """Filter the states, fit the matrices, and fit them again to resampled corpora."""
-    run.together(_resample, _fit_states)
+    run.together(_fit_states, _resample)
     with announced("Fitting the resampled corpora"):
         _fit_replicates(run)
 
@@ -141,6 +141,7 @@ def _fit_replicates(run: Run) -> None:
         **_fitting(run, results) | run.options("inference") | {"draws": None, "seed": None},
         influence=influence,
         tests=results / "edge_tests",
+        jobs=2,
         weights_out=weights,
         sensitivity_out=results / "sensitivity.csv",
         out=results / "edges.csv",

@@ -14,7 +14,8 @@ from coevolve.step import Run, step, within
 )
 def findings(run: Run) -> None:
     """Find each composer's precedents, and the features that changed."""
-    run.together(_precedents, _changes)
+    _precedents(run)
+    _changes(run)
 
 
 def _precedents(run: Run) -> None:

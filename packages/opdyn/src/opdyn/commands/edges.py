@@ -29,7 +29,7 @@ _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 @click.option("--fdr", type=SHARE, default=0.05, help="False-discovery rate for `significant`.")
 @click.option("--weights-out", type=_OUTPUT, help="Table of every replicate's weights.")
 @click.option("--sensitivity-out", type=_OUTPUT, help="Summary of the other kinds of replicate.")
-@click.option("--jobs", type=int, default=1, help="Processes; 0 or -1 for one a core.")
+@click.option("--jobs", type=int, default=1, help="Fits at once; 0 or -1 for one a core.")
 @shared.table_options
 def command(
     replicates: tuple[Path, ...],

@@ -37,7 +37,7 @@ def fit_replicates(
             "Every replicate needs all values of each agent, at evenly spaced times."
         )
     starts = range(0, len(states), _CHUNK)
-    chunks = Parallel(n_jobs=jobs, return_as="generator")(
+    chunks = Parallel(n_jobs=jobs, prefer="threads", return_as="generator")(
         delayed(_fit_chunk)(states[start : start + _CHUNK], list(weightings.values()))
         for start in starts
     )

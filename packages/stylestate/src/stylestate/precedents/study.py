@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from stylestate.confounds import LEAST_COMPOSERS, Adjusted, remove_confounds
@@ -18,6 +19,7 @@ from stylestate.works import CONFOUNDS, Works, group_means
 LEAST_WEIGHT = 0.01
 """A weight survives a resample in which it is at least this."""
 _FEW_COMPOSERS = 10
+_THREADS = 2  # Each holds a fit of its own, which is large with many composers.
 
 
 @dataclass(frozen=True)
@@ -101,9 +103,13 @@ def _first_ten(works: Works, model: Model, fit: Fit, resamples: int, seed: int) 
     rng = np.random.default_rng(seed)
     count = works.table.height
     among, weighty = np.zeros((2, *fit.closest.shape))
-    for _ in tqdm(range(resamples), "Resampling works", leave=False, delay=3):
-        copies = np.bincount(rng.integers(count, size=count), minlength=count)
-        again = model.fit(copies.astype(np.float32))
+    draws = (
+        np.bincount(rng.integers(count, size=count), minlength=count) for _ in range(resamples)
+    )
+    fits = Parallel(_THREADS, backend="threading", return_as="generator")(
+        delayed(model.fit)(copies.astype(np.float32)) for copies in draws
+    )
+    for again in tqdm(fits, "Resampling works", resamples, leave=False, delay=3):
         same = fit.closest[:, :, None] == again.closest[:, None, :]
         among += same.any(axis=2)
         weighty += (same & (again.weights >= LEAST_WEIGHT)[:, None, :]).any(axis=2)
