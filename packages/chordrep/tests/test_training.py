@@ -198,12 +198,12 @@ def test_memory_does_not_grow_with_the_corpus(tmp_path, monkeypatch):
 BUILT_IN = ["--model", "deberta-plus", "--intervals", 1]
 
 
+@pytest.mark.filterwarnings("default")
 def test_a_recipe_drops_the_features_that_a_small_network_cannot_hold(
     run, train_arguments, tmp_path
 ):
     small = ["--model", "deberta-crops", "--hidden", 32, "--steps", 1]
-    with pytest.warns(UserWarning, match="trains without them"):
-        run(*train_arguments, *small, "--out", tmp_path / "m")
+    assert "trains without them" in run(*train_arguments, *small, "--out", tmp_path / "m").output
     [record] = json.loads((tmp_path / "m" / "chordrep.json").read_text())["runs"]
     assert record["recipe"]["intervals"] == 0
 
