@@ -96,6 +96,8 @@ def test_the_first_state_is_the_filter_on_plain_probabilities(checkout):
     states = checkout.table("results/midi/top/vectors/states.csv")
     found = states.filter(agent="France", time=1875)["Modern"].item()
     assert found == pytest.approx(first + gain * (second - first))
+    forecasts = checkout.table("results/midi/top/vectors-fit/forecasts.csv")
+    assert set(forecasts["dimension"]) == set(eras)
 
 
 def test_the_section_gives_the_counts_and_the_untaught_eras(checkout):

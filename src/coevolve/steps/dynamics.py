@@ -119,7 +119,9 @@ def _fit_states(run: Run) -> None:
 
 
 def _fitting(run: Run, folder: Path) -> dict[str, Any]:
-    return {"dimension_weights": folder / "dimensions.csv", "train_end": run["window.train_end"]}
+    options = {"dimension_weights": folder / "dimensions.csv", "train_end": run["window.train_end"]}
+    # Every column of the states is a dimension, even one that looks like a count or a code.
+    return options | {"value": "*"}
 
 
 def _resample(run: Run) -> None:

@@ -84,6 +84,7 @@ def midi_design(run: Run) -> None:
         run.call(
             "opdyn compare",
             folder / space / "states.csv",
+            value="*",  # An era that is never taught is a column of zeros, and still a dimension.
             model=["degroot", "fj"],
             train_end=run["window.train_end"],
             plots=False,
