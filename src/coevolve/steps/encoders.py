@@ -35,7 +35,8 @@ def _uses_release(run: Run) -> bool:
 
 
 def _computing(run: Run) -> dict[str, Any]:
-    return {"precision": run["encoder.precision"], "device": run["encoder.device"]}
+    # The device is no dependency: weights trained on one serve on any other.
+    return {"precision": run["encoder.precision"], "device": run.settings["encoder.device"]}
 
 
 def _cache(run: Run, name: str) -> Path:
@@ -67,9 +68,7 @@ def export(run: Run) -> None:
 
 def _train(run: Run, role: str, **options: Any) -> None:
     """Leaves its folders empty if a ready-made encoder serves."""
-    common = {"seed": run["encoder.seed"], "precision": run["encoder.precision"]}
-    # The device is no dependency: weights trained on one serve on any other.
-    common |= {"device": run.settings["encoder.device"], "state": _cache(run, "training")}
+    common = _computing(run) | {"seed": run["encoder.seed"], "state": _cache(run, "training")}
     pieces = run.path(f"build/sequences/{role}.parquet")
     run.call("chordrep train", pieces, **common | options, unless=run.path("build/checkpoint"))
 
@@ -155,8 +154,7 @@ def embed(run: Run) -> None:
             encoder=run.path("build/encoder"),
             key_invariant=key_invariant,
             pooling=run["embedding.pooling"],
-            precision=run["encoder.precision"],
-            device=run.settings["encoder.device"],
+            **_computing(run),
             cache=_cache(run, "vectors"),
             out=run.path(name),
         )

@@ -111,9 +111,10 @@ def detectable(study: Study) -> str:
         return ""
     weight, chance = power["detectable_weight"][0], power["power_at_0.3"][0]
     needs = (
-        "not even a weight of 1 would" if weight is None else "a typical edge needs a weight of "
+        "not even a weight of 1 would"
+        if weight is None
+        else f"a typical edge needs a weight of {number(weight)} to"
     )
-    needs += "" if weight is None else f"{number(weight)} to"
     return sentences(
         f"With these years and works, and by {study.vectors}, {needs} be found four times in five "
         "when tested alone.",
