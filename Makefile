@@ -6,7 +6,7 @@ PACKAGES := $(wildcard packages/*)
 COMPILE := python -m compileall -qq -j 0 -x '/(pandas|scipy|sklearn|sympy|numpy)/(.*/)?tests/' \
 	.venv/lib src $(PACKAGES:=/src) || true
 
-.PHONY: reproduce midi encoder test lint dist check-install data
+.PHONY: reproduce midi encoder test lint shared dist check-install data
 
 # Run the study that params.yaml describes. STUDY=name first applies studies/name.yaml to it.
 reproduce: data
@@ -28,6 +28,9 @@ test: .venv/.installed-dev data
 
 lint: .venv/.installed-dev
 	$(IN_VENV) ruff check . && ruff format --check . && lint-imports && mypy
+
+shared:
+	$(PYTHON) scripts/share.py
 
 dist: .venv/.installed-dev
 	rm -rf dist

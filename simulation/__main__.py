@@ -19,7 +19,7 @@ def main(coverage: Path | None, out: Path | None, corpora: int, seed: int, jobs:
     """Measure the edge test, the intervals and both estimators on corpora of known influence."""
     import polars as pl
 
-    from opdyn.tables.write import write_table
+    from opdyn._shared.writing import write_table
     from simulation.coverage import read_coverage
     from simulation.experiments import Plan
     from simulation.study import HEADING, run_study

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from heritage_data import HeritageDataError, HeritageDataWarning
-from heritage_data.tables import read_table, write_table
+from heritage_data._shared.writing import write_table
+from heritage_data.tables import read_table
 
 CLEAN = 'file,composer,year\na.mid,"Fauré, Gabriel",1887\nb.mid,"Müller, Jörg",\n'
 ROWS = [("a.mid", "Fauré, Gabriel", "1887"), ("b.mid", "Müller, Jörg", None)]

@@ -10,8 +10,8 @@ import xlsxwriter
 from numpy.testing import assert_allclose, assert_array_equal
 
 from opdyn import OpdynError, OpdynWarning, read_panel
+from opdyn._shared.writing import write_table
 from opdyn.tables import sources
-from opdyn.tables.write import write_table
 
 STATES = np.random.default_rng(0).normal(size=(4, 4, 2))
 AGENTS = ("Ann", "Björn", "Chloé", "NA")

@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 
 from stylestate import StylestateError, StylestateWarning
+from stylestate._shared.writing import write_table
 from stylestate.tables.pieces import clean_dated, clean_vectors
 from stylestate.tables.read import parse_table, read_table
-from stylestate.tables.write import write_table
 
 CLEAN = "piece_id,a,b\nétude,0.5,-1.25\n007,2,3e-2\n"
 IDS, MATRIX = ["étude", "007"], [[0.5, -1.25], [2, 0.03]]
@@ -128,6 +128,6 @@ def test_bad_dates_name_the_row(row, message):
 
 def test_formulas_stay_text_and_read_back(tmp_path):
     titles = ["=1+1", "'=1+1", "-x", "@y", "'Tis", "plain"]
-    write_table(pl.DataFrame({"title": titles, "n": -1}), tmp_path / "t.csv", for_people=True)
+    write_table(pl.DataFrame({"title": titles, "n": -1}), tmp_path / "t.csv")
     assert not any(title[0] in "=+-@" for title in pl.read_csv(tmp_path / "t.csv")["title"])
     assert read_table(tmp_path / "t.csv", ["title"]).frame.rows() == [(t, "-1") for t in titles]

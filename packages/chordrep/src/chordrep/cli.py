@@ -1,60 +1,23 @@
-"""The `chordrep` command: finds its subcommands and turns errors into messages."""
+"""The `chordrep` command."""
 
-import importlib
-import pkgutil
-import warnings
 from typing import Any
 
 import click
 
 from chordrep import __version__, commands
-from chordrep.errors import ChordrepError, install_advice
+from chordrep._shared.program import Program
+from chordrep.errors import install_advice
 
 
-class _Commands(click.Group):
-    """Imports a subcommand only when it is asked for, so that the others cost nothing."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        modules = (module.name for module in pkgutil.iter_modules(commands.__path__))
-        return sorted(name.replace("_", "-") for name in modules if not name.startswith("_"))
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
-        command: click.Command = module.command
-        return command
-
+class _Program(Program):
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: click.echo(
-                f"Warning: {message}", err=True
-            )
-            try:
-                return super().invoke(ctx)
-            except ChordrepError as error:
-                raise click.ClickException(str(error)) from error
-            except ModuleNotFoundError as error:
-                raise click.ClickException(install_advice(error)) from error
-            except BrokenPipeError:
-                raise
-            except OSError as error:
-                place = f"{error.filename}: " if error.filename else ""
-                raise click.ClickException(
-                    f"{place}{error.strerror or error}. Check the path, its permissions "
-                    "and the free disk space."
-                ) from error
+        try:
+            return super().invoke(ctx)
+        except ModuleNotFoundError as error:
+            raise click.ClickException(install_advice(error)) from error
 
 
-@click.group(
-    cls=_Commands,
-    context_settings={
-        "help_option_names": ["-h", "--help"],
-        "show_default": True,
-        # DVC spells an option as params.yaml does: --train_end for --train-end.
-        "token_normalize_func": lambda token: token.replace("_", "-"),
-    },
-)
+@click.group(cls=_Program, modules=commands)
 @click.version_option(__version__, prog_name="chordrep")
 def main() -> None:
     """Train, evaluate and apply embeddings of chord sequences."""

@@ -15,3 +15,8 @@ def install_advice(error: ModuleNotFoundError) -> str:
         f"{error}. Encoders need PyTorch and the Hugging Face libraries. "
         'Install them with: pip install "coevolve[encoder]"'
     )
+
+
+# Their names in `_shared`.
+InputError = ChordrepError
+InputWarning = ChordrepWarning

@@ -9,11 +9,12 @@ import polars as pl
 import torch
 from safetensors.torch import save_file
 
+from chordrep._shared.writing import write_table
 from chordrep.checkpoints.card import RELEASE_COLUMNS, model_card, release_sections
 from chordrep.checkpoints.folder import WEIGHTS, atomic_folder, copy_checkpoint, locate, read_record
 from chordrep.embedding.backends import read_weights
 from chordrep.errors import ChordrepError
-from chordrep.tables import read_pieces, read_table, write_table
+from chordrep.tables import read_pieces, read_table
 from chordrep.training.corpus import split_of
 
 

@@ -14,7 +14,6 @@ from pathlib import Path
 
 import polars as pl
 
-from chordrep.atomic import atomic_path
 from chordrep.errors import ChordrepError, ChordrepWarning
 
 FORMAT_VERSION = 1
@@ -101,15 +100,6 @@ def places(path: Path, pieces: pl.DataFrame) -> list[str]:
 def check_table_name(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".parquet"):
         raise ChordrepError(f"{path} names no table format. End it with .parquet or .csv.")
-
-
-def write_table(frame: pl.DataFrame, path: Path) -> None:
-    check_table_name(path)
-    with atomic_path(path) as scratch:
-        if path.suffix.lower() == ".csv":
-            frame.write_csv(scratch)
-        else:
-            frame.write_parquet(scratch, metadata={"format_version": str(FORMAT_VERSION)})
 
 
 def _decode(path: Path) -> str:

@@ -7,3 +7,8 @@ class HeritageDataError(ValueError):
 
 class HeritageDataWarning(UserWarning):
     """A result that was computed, but needs care."""
+
+
+# Their names in `_shared`.
+InputError = HeritageDataError
+InputWarning = HeritageDataWarning

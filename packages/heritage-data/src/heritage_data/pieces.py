@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from heritage_data.atomic import atomic_path
+from heritage_data._shared.writing import atomic_path
 from heritage_data.errors import HeritageDataError
 
 FORMAT_VERSION = 1

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from heritage_data.atomic import atomic_path
+from heritage_data._shared.writing import atomic_path, guard_formulas
 from heritage_data.decoding import decode
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 
@@ -137,22 +137,6 @@ def _table(rows: list[_Row], header: "_Header", place: str, long_rows: bool) -> 
     )
 
 
-def write_table(frame: pl.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write Parquet, TSV or CSV, by the file's suffix, whole or not at all.
-
-    In CSV and TSV, text that a spreadsheet would run as a formula gets a leading apostrophe,
-    which `read_table` takes off again.
-    """
-    suffix = Path(path).suffix.lower()
-    if suffix in {".xlsx", ".xls", ".ods"}:
-        raise HeritageDataError(f"{path}: workbooks are read but not written. Name a .csv file.")
-    with atomic_path(path) as scratch:
-        if suffix == ".parquet":
-            frame.write_parquet(scratch, metadata={"format_version": str(FORMAT_VERSION)})
-        else:
-            guard_formulas(frame).write_csv(scratch, separator="\t" if suffix == ".tsv" else ",")
-
-
 def write_for_editing(frame: pl.DataFrame, path: Path) -> None:
     """Write a table of text as .xlsx or .csv, so that a spreadsheet program shows it as it is."""
     with atomic_path(path) as scratch:
@@ -176,11 +160,6 @@ def write_for_editing(frame: pl.DataFrame, path: Path) -> None:
                         page.write_string(row, index, cell, text)
             page.freeze_panes(1, 1)
         scratch.write_bytes(content.getvalue())
-
-
-def guard_formulas(frame: pl.DataFrame) -> pl.DataFrame:
-    """Put an apostrophe before text that a spreadsheet would run."""
-    return frame.with_columns(pl.col(pl.String).str.replace(f"^({_FORMULA})", "'${1}"))
 
 
 def column_name(cell: str) -> str:

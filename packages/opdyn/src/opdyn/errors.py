@@ -19,3 +19,8 @@ class IdentificationWarning(OpdynWarning):
 
 class NotFittedError(OpdynError, AttributeError):
     """A model was used before `fit`."""
+
+
+# Their names in `_shared`.
+InputError = OpdynError
+InputWarning = OpdynWarning

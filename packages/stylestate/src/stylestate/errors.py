@@ -13,3 +13,8 @@ class StylestateWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, StylestateWarning, stacklevel=3)
+
+
+# Their names in `_shared`.
+InputError = StylestateError
+InputWarning = StylestateWarning

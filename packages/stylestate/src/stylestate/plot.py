@@ -10,7 +10,7 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from stylestate.atomic import atomic_path
+from stylestate._shared.writing import atomic_path
 from stylestate.states import Trajectories
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import polars as pl
 
+from chordrep._shared.writing import write_table
 from chordrep.errors import ChordrepError
-from chordrep.tables import read_table, write_table
+from chordrep.tables import read_table
 
 FILE_NAME = "chord_table.csv"
 _REQUIRED = ("token", "root", "quality", "bass", "pitch_classes")

@@ -39,9 +39,10 @@ def command(
 
     import polars as pl
 
+    from chordrep._shared.writing import write_table
     from chordrep.embedding.encoder import Checkpoint
     from chordrep.network.hardware import keep_freed_memory
-    from chordrep.tables import check_table_name, places, read_pieces, write_table
+    from chordrep.tables import check_table_name, places, read_pieces
 
     if out:
         check_table_name(out)

@@ -26,6 +26,7 @@ def command(
     import numpy as np
     import polars as pl
 
+    from chordrep._shared.writing import write_table
     from chordrep.era.classifier import Classifier
     from chordrep.era.corpus import ERAS, read_corpus
     from chordrep.era.encodings import encoding_table
@@ -36,7 +37,7 @@ def command(
         source_table,
     )
     from chordrep.errors import ChordrepError
-    from chordrep.tables import read_table, write_table
+    from chordrep.tables import read_table
 
     model = Classifier.load(classifier, device)
     corpus = read_corpus(notes, labels)

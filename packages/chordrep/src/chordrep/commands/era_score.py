@@ -20,9 +20,10 @@ def command(notes: Path, classifier: Path, out: Path, device: str) -> None:
 
     import polars as pl
 
+    from chordrep._shared.writing import write_table
     from chordrep.era.classifier import Classifier
     from chordrep.era.corpus import ERAS, read_corpus
-    from chordrep.tables import check_table_name, write_table
+    from chordrep.tables import check_table_name
 
     check_table_name(out)
     model = Classifier.load(classifier, device)

@@ -52,12 +52,13 @@ def command(
 
     import polars as pl
 
+    from chordrep._shared.writing import write_table
     from chordrep.checkpoints.folder import check_replaceable, holds_model
     from chordrep.evaluation.comparison import Candidate, choose, compare, summary
     from chordrep.evaluation.selection import install, study_candidates
     from chordrep.evaluation.validation import Validation
     from chordrep.network.hardware import keep_freed_memory
-    from chordrep.tables import check_table_name, write_table
+    from chordrep.tables import check_table_name
 
     check_replaceable(out)
     check_table_name(table)

@@ -13,7 +13,7 @@ from safetensors.torch import save
 from torch import nn
 from tqdm import tqdm
 
-from chordrep.atomic import atomic_path
+from chordrep._shared.writing import atomic_path
 from chordrep.era.corpus import ERAS, Corpus
 from chordrep.era.events import FEATURES, Events, features, windows
 from chordrep.errors import ChordrepError

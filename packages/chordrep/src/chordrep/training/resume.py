@@ -7,7 +7,7 @@ import torch
 from safetensors import SafetensorError
 from safetensors.torch import load_file, save
 
-from chordrep.atomic import atomic_path
+from chordrep._shared.writing import atomic_path
 from chordrep.errors import ChordrepWarning
 
 

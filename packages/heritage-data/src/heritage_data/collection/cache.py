@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from heritage_data.atomic import atomic_path
+from heritage_data._shared.writing import atomic_path
 from heritage_data.collection.reading import Part, Reading, Request, failure, read_music
 from heritage_data.errors import HeritageDataWarning
 from heritage_data.progress import progress

@@ -31,12 +31,12 @@ def command(
     Matches the works to the evidence, cross-checks its sources, and compares the result with
     works.csv. A row of works.csv is never changed.
     """
+    from heritage_data._shared.writing import write_table
     from heritage_data.dating.annotations import COLUMNS, read_annotations
     from heritage_data.dating.evidence import read_evidence
     from heritage_data.dating.propose import append_new, propose
     from heritage_data.errors import HeritageDataError
     from heritage_data.pieces import read_pieces
-    from heritage_data.tables import write_table
 
     inputs = (pieces, *evidence, *(annotations / f"{name}.csv" for name in COLUMNS))
     if any(out.resolve() == path.resolve() for path in inputs):

@@ -43,13 +43,13 @@ def command(
     if profiles and profiles.resolve() == out.resolve():
         raise click.BadParameter("it is the corpus. Name another file.", param_hint="--profiles")
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.bundle.build import build_corpus
     from heritage_data.bundle.entries import check_source
     from heritage_data.bundle.identify import read_rules
     from heritage_data.profile.table import write_profiles
     from heritage_data.sources.fetch import fetch_source
     from heritage_data.sources.registry import resolve
-    from heritage_data.tables import write_table
 
     chosen = {source.name: source for name in sources for source in resolve(name)}
     for name in chosen:

@@ -26,11 +26,11 @@ def command(annotations: Path, corpora: tuple[Path, ...], out: Path | None) -> N
 
     import polars as pl
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.dating.annotations import COLUMNS, is_model_labelled, read_annotations
     from heritage_data.dating.check import find_problems
     from heritage_data.errors import HeritageDataError, HeritageDataWarning
     from heritage_data.pieces import read_pieces
-    from heritage_data.tables import write_table
 
     if not any((annotations / f"{name}.csv").exists() for name in COLUMNS):
         raise HeritageDataError(

@@ -51,12 +51,12 @@ def command(
     """
     import warnings
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.collection.collect import collect
     from heritage_data.collection.problems import describe, problem_table
     from heritage_data.errors import HeritageDataError, HeritageDataWarning
     from heritage_data.pieces import write_pieces
     from heritage_data.profile.table import write_profiles
-    from heritage_data.tables import write_table
 
     for option, path in (("--out", out), ("--profiles", profiles)):
         if path and path.suffix.lower() != ".parquet":

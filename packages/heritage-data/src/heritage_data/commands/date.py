@@ -55,11 +55,11 @@ def command(
     """
     import polars as pl
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.dating import apply
     from heritage_data.dating.annotations import COLUMNS, Annotations, empty_table, read_annotations
     from heritage_data.errors import HeritageDataError
     from heritage_data.pieces import read_pieces, scan_pieces
-    from heritage_data.tables import write_table
 
     scan = scan_pieces(pieces, ("piece_id", "work_id"))
     columns = (*apply.NAMES, *apply.STATED, *apply.PASSED_ON)

@@ -34,12 +34,12 @@ def command(
     """
     import polars as pl
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.errors import HeritageDataError
     from heritage_data.estimator.api import estimate_score
     from heritage_data.estimator.network import load_network
     from heritage_data.notation.tokens import harte_to_token
     from heritage_data.scores.read import read_score
-    from heritage_data.tables import write_table
 
     if out and out.exists() and out.samefile(score):
         raise HeritageDataError(f"{out} is the score itself. Give --out another name.")

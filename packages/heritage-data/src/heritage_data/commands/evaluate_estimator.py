@@ -30,10 +30,10 @@ def command(out: Path, collections: tuple[str, ...], weights: str, seed: int) ->
     import polars as pl
     from tqdm import tqdm
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.estimator.evaluation import evaluate, summarise
     from heritage_data.estimator.experts import HELD_OUT, fetch_collections
     from heritage_data.estimator.network import BUNDLED_WEIGHTS, load_network
-    from heritage_data.tables import write_table
 
     periods = {name: period for period, names in HELD_OUT.items() for name in names}
     if unknown := [name for name in collections if name not in periods]:

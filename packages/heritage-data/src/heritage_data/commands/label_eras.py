@@ -39,11 +39,11 @@ def command(
 
     import polars as pl
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.dating.annotations import Lives, empty_table, read_annotation_table
     from heritage_data.eras.labels import label_eras, leave_out_the_dead
     from heritage_data.errors import HeritageDataError
     from heritage_data.pieces import read_pieces, scan_pieces
-    from heritage_data.tables import write_table
 
     table = scan_pieces(dated, ("piece_id", "composer", "year", "left_out")).collect()
     if not table.schema["year"].is_integer():

@@ -34,13 +34,13 @@ def command(corpus: str, out: Path, bundled: Path, local: str, jobs: int) -> Non
     import polars as pl
     from tqdm import tqdm
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.eras.bundled import COLUMNS, read_bundled_notes
     from heritage_data.eras.imslp import read_imslp_notes
     from heritage_data.errors import HeritageDataError, HeritageDataWarning
     from heritage_data.pieces import read_pieces
     from heritage_data.sources.fetch import fetch, fetch_source
     from heritage_data.sources.registry import resolve
-    from heritage_data.tables import write_table
 
     if corpus == "bundled":
         if not bundled.is_file():

@@ -72,13 +72,13 @@ def command(
     """
     import polars as pl
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.dating.annotations import read_annotation_table
     from heritage_data.errors import HeritageDataError
     from heritage_data.pieces import scan_pieces, write_batches
     from heritage_data.roles.overlaps import Rules
     from heritage_data.roles.partition import partition
     from heritage_data.roles.plan import COLUMNS, Plan
-    from heritage_data.tables import write_table
 
     plan = Plan(
         target, _set(pretrain), _set(adapt), _set(validate), alive_from, _set(validation_composers)

@@ -23,12 +23,12 @@ def command(pieces: Path, out: Path, problems: Path | None) -> None:
     """
     import polars as pl
 
+    from heritage_data._shared.writing import write_table
     from heritage_data.errors import HeritageDataError
     from heritage_data.pieces import read_pieces
     from heritage_data.profile.measure import TooShort, profile_tokens
     from heritage_data.profile.table import write_profiles
     from heritage_data.progress import progress
-    from heritage_data.tables import write_table
 
     problems = problems or out.with_suffix(".problems.csv")
     if out.suffix.lower() not in (".parquet", ".pq"):

@@ -10,12 +10,12 @@ import polars as pl
 import pyarrow.parquet as pq
 from tqdm import tqdm
 
+from heritage_data._shared.writing import write_table
 from heritage_data.corpora.sequences import BATCH_ROWS, Sequences
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.notation.tokens import parse_token, token_pitch_classes
 from heritage_data.notation.vocabulary import Vocabulary, common_vocabulary
 from heritage_data.pieces import scan_pieces, write_batches
-from heritage_data.tables import write_table
 
 ROLES = ("target", "pretrain", "adapt", "validate")
 _REWRITES = {

@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from tqdm import tqdm
 
+from heritage_data._shared.writing import write_table
 from heritage_data.corpora.corpus import slug
 from heritage_data.errors import HeritageDataError
 from heritage_data.sources.file_names import in_order
-from heritage_data.tables import write_table
 
 _METADATA = ("composer", "title", "year", "era", "style", "key", "license", "midi_source")
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import polars as pl
 
+from heritage_data._shared.writing import write_table
 from heritage_data.errors import HeritageDataError
 from heritage_data.pieces import scan_pieces, write_piece_batches
-from heritage_data.tables import write_table
 
 POPULAR = ("billboard", "pop909", "real-book", "openewld")
 Problem = tuple[str | None, str | None, str, str]

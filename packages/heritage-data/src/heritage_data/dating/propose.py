@@ -7,13 +7,12 @@ from pathlib import Path
 import polars as pl
 from tqdm import tqdm
 
-from heritage_data.atomic import atomic_path
+from heritage_data._shared.writing import atomic_path, guard_formulas, write_table
 from heritage_data.dating.annotations import COLUMNS, DATE_KINDS, Annotations, Life, Lives, Row
 from heritage_data.dating.evidence import Evidence, Record
 from heritage_data.dating.years import YearRange, parse_year
 from heritage_data.errors import HeritageDataError
 from heritage_data.identity.works import Certainty
-from heritage_data.tables import guard_formulas, write_table
 
 # Sources this many years apart still agree: one may give a work's start and the other its end.
 TOLERANCE = 2

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from heritage_data.atomic import atomic_path
+from heritage_data._shared.writing import atomic_path
 from heritage_data.errors import HeritageDataError
 from heritage_data.estimator.chords import QUALITIES
 from heritage_data.estimator.features import FEATURES

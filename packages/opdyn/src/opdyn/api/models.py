@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from opdyn._shared.writing import atomic_path
 from opdyn.api.inputs import any_panel, any_state
 from opdyn.checks import listing
 from opdyn.errors import OpdynError
@@ -13,7 +14,6 @@ from opdyn.models.ends import Ends
 from opdyn.models.influence import InfluenceModel
 from opdyn.panel import Panel
 from opdyn.tables import storage
-from opdyn.tables.atomic import atomic_path
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def load_means(
     observations, mask = options["observations"], options["mask"]
     if bool(options["clusters"]) != bool(observations):
         raise click.UsageError("--observations and --cluster go together: give both, or neither.")
-    shared.refuse_overwriting(outputs, file, observations, mask)
+    check_outputs([file, observations, mask], outputs)
     panel = shared.load_panel(file, options)
     ties = read_ties(shared.load_table(mask, options), panel.agents) if mask else None
     with shared.naming(file):

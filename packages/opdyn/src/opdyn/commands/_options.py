@@ -197,11 +197,3 @@ def naming(file: Path) -> Iterator[None]:
         yield
     except OpdynError as error:
         raise type(error)(f"{file}: {error}") from error
-
-
-def refuse_overwriting(outputs: list[Path], *inputs: Any) -> None:
-    """Stop before any work if an output is one of the input files."""
-    given = [path for path in inputs if isinstance(path, Path) and path.is_file()]
-    for output in outputs:
-        if output.exists() and any(output.samefile(path) for path in given):
-            raise OpdynError(f"{output} is an input, and would be overwritten. Change --out.")

@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 
 
@@ -28,12 +29,12 @@ def command(
     `cells` are `between`: large self-weights alone make any two matrices agree in `all`.
     A pair that is not listed weighs 0, and an empty weight is passed over.
     """
+    from opdyn._shared.writing import write_table
     from opdyn.evaluation.agreement import agreement_table
     from opdyn.tables.side import read_fits
-    from opdyn.tables.write import write_table
 
     if out:
-        shared.refuse_overwriting([out], first, second)
+        check_outputs([first, second], [out])
     ours, theirs = (read_fits(shared.load_table(f, options, where=True)) for f in (first, second))
     table = agreement_table(ours, theirs, f"{first} and {second}", draws, seed)
     if out:

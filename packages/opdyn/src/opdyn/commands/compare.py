@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 
 _TABLES = ("influence", "susceptibility", "errors", "skill", "forecasts")
@@ -35,12 +36,12 @@ def command(file: Path, out: Path, names: tuple[str, ...], plots: bool, **option
     Writes influence.csv, susceptibility.csv, errors.csv, skill.csv, forecasts.csv and
     metrics.json. Other files in the folder are left alone.
     """
+    from opdyn._shared.writing import write_json, write_table
     from opdyn.api.evaluation import compare
     from opdyn.evaluation.summary import metrics_document
     from opdyn.tables.counts import read_counts
-    from opdyn.tables.write import write_json, write_table
 
-    shared.refuse_overwriting([out / f"{name}.csv" for name in _TABLES], file, *options.values())
+    check_outputs([file, *options.values()], [out / f"{name}.csv" for name in _TABLES])
     panel = shared.load_panel(file, options)
     models = shared.make_models(names, panel, options)
     weights = shared.load_dimension_weights(panel, options)

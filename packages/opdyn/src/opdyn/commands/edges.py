@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 from opdyn.commands._means import SHARE
 from opdyn.errors import OpdynError
@@ -53,16 +54,16 @@ def command(
     """
     import polars as pl
 
+    from opdyn._shared.writing import write_table
     from opdyn.inference import replicates as fits
     from opdyn.tables.inference import read_keyed
     from opdyn.tables.side import read_dimension_weights
-    from opdyn.tables.write import write_table
 
     outputs = [path for path in (out, weights_out, sensitivity_out) if path]
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise click.UsageError("--out, --weights-out and --sensitivity-out must differ.")
     test_files = [tests / "tests.csv", tests / "latent.csv"] if tests else []
-    shared.refuse_overwriting(outputs, *replicates, influence, dimension_weights, *test_files)
+    check_outputs([*replicates, influence, dimension_weights, *test_files], outputs)
     load = partial(shared.load_table, options=options)
     options["run"] = options["run"] or ("kind", "replicate")
     estimates = read_keyed(load(influence), fits.EDGE, ["weight"])

@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 
 
@@ -22,14 +23,14 @@ def command(file: Path, out: Path, name: str, plots: bool, **options: Any) -> No
     import numpy as np
     import polars as pl
 
+    from opdyn._shared.writing import write_table
     from opdyn.api.models import PublicNetwork
     from opdyn.frames import labelled, product
     from opdyn.models.describe import agent_measures
     from opdyn.panel import path_frame
-    from opdyn.tables.write import write_table
 
     files = [out / f"{table}.csv" for table in ("influence", "agents", "fitted")]
-    shared.refuse_overwriting(files, file, *options.values())
+    check_outputs([file, *options.values()], files)
     panel = shared.load_panel(file, options)
     weights = shared.load_dimension_weights(panel, options)
     model = shared.make_models((name,), panel, options)[name]

@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 
 
@@ -28,13 +29,13 @@ def command(file: Path, out: Path, steps: int, plots: bool, **options: Any) -> N
     """
     import polars as pl
 
+    from opdyn._shared.writing import write_table
     from opdyn.api.loading import load
     from opdyn.errors import OpdynError
     from opdyn.models.ends import Ends
     from opdyn.panel import path_frame
-    from opdyn.tables.write import write_table
 
-    shared.refuse_overwriting([out / "forecast.csv"], file, *options.values())
+    check_outputs([file, *options.values()], [out / "forecast.csv"])
     if options["saved"]:
         if any(options[name] for name in ("name", *shared.MODEL_SETTINGS)):
             raise click.UsageError("--load takes a fitted model: options for fitting do not apply.")

@@ -20,8 +20,8 @@ def command(means: Path, out: Path | None, power: float, seed: int, **options: A
     each value. It gives the least weight that is found at p <= 0.05, before any adjustment, and
     how often a weight of 0.3 is. Both are averages over the edges.
     """
+    from opdyn._shared.writing import write_table
     from opdyn.inference.power import power_table
-    from opdyn.tables.write import write_table
 
     checked, _ = load_means(means, [out] if out else [], options)
     with shared.naming(means):

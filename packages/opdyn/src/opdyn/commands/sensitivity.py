@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 
 _TABLES = ("dimension_sweep", "first_dimension", "windows")
@@ -24,6 +25,7 @@ def command(file: Path, out: Path, plots: bool, **options: Any) -> None:
     and windows.csv (weights before and after --split). Without --split, or with one at or
     past either end of the times, windows.csv has only a header.
     """
+    from opdyn._shared.writing import write_table
     from opdyn.evaluation.holdout import training_origin
     from opdyn.evaluation.sensitivity import (
         dimension_sweep,
@@ -32,11 +34,10 @@ def command(file: Path, out: Path, plots: bool, **options: Any) -> None:
         two_windows,
     )
     from opdyn.frames import labelled
-    from opdyn.tables.write import write_table
 
     if options["anchors"]:
         raise click.UsageError("--anchors does not apply here: each fit has its own first states.")
-    shared.refuse_overwriting([out / f"{name}.csv" for name in _TABLES], file, *options.values())
+    check_outputs([file, *options.values()], [out / f"{name}.csv" for name in _TABLES])
     panel = shared.load_panel(file, options)
     weights = shared.load_dimension_weights(panel, options)
     models = shared.make_models(shared.INFLUENCE_MODELS, panel, options)

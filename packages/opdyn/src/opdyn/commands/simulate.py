@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 
 
@@ -40,15 +41,15 @@ def command(
     """
     import numpy as np
 
+    from opdyn._shared.writing import write_table
     from opdyn.api.loading import load
     from opdyn.api.models import DeGroot, FriedkinJohnsen
     from opdyn.checks import check_size
     from opdyn.errors import OpdynError
     from opdyn.panel import Panel, numbered
     from opdyn.tables import side
-    from opdyn.tables.write import write_table
 
-    shared.refuse_overwriting([out], file, initial, susceptibility)
+    check_outputs([file, initial, susceptibility], [out])
     if file.suffix.lower() == ".json":
         if susceptibility:
             raise click.UsageError("--susceptibility goes with a table, not with a saved model.")

@@ -47,8 +47,8 @@ def command(
     ranges under no influence) and noise.csv (the variance that each level of clusters adds).
     Without latent models or --cluster, these two hold only a header.
     """
+    from opdyn._shared.writing import write_table
     from opdyn.inference.analysis import analyse
-    from opdyn.tables.write import write_table
 
     tables = [out / f"{name}.csv" for name in ("tests", "latent", "noise")]
     outputs = [*tables, out / "edges.png"] if plots else tables

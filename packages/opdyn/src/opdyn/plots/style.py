@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib import colormaps, rc_context
 from matplotlib.figure import Figure
 
-from opdyn.tables.atomic import atomic_path
+from opdyn._shared.writing import atomic_path
 
 # Users' names are text: a dollar sign must not start a formula.
 styled = rc_context(

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from opdyn._shared.writing import atomic_path
 from opdyn.errors import OpdynError, OpdynWarning
 from opdyn.models.base import Model
 from opdyn.models.ends import Ends
 from opdyn.models.settings import resolve_dimension_weights, resolve_structure
-from opdyn.tables.atomic import atomic_path
 from opdyn.timeline import Timeline
 
 FORMAT = "opdyn-model"

@@ -34,9 +34,9 @@ def command(
     VECTORS has piece_id and a numeric column a dimension. DATED has piece_id and composer, and
     may have work_id, year, key, source and encoding.
     """
+    from stylestate._shared.writing import check_outputs, write_table
     from stylestate.benchmark.scoring import benchmark
     from stylestate.tables.read import read_table
-    from stylestate.tables.write import check_outputs, write_table
 
     check_outputs([vectors, dated, keys, copies, *(halves or ())], [out])
     table = benchmark(

@@ -40,11 +40,12 @@ def command(
     """
     import numpy as np
 
+    from stylestate._shared.writing import check_outputs, write_table
     from stylestate.changes.grouping import group_composers
     from stylestate.changes.study import find_changes
     from stylestate.tables.read import read_table
     from stylestate.tables.works import read_pieces, split_pieces
-    from stylestate.tables.write import check_outputs, write_summary, write_table
+    from stylestate.tables.write import write_summary
     from stylestate.window import Window
     from stylestate.works import Works
 
@@ -64,7 +65,7 @@ def command(
 
     tables = (found.tests, found.courses, found.works, excluded)
     for table, file in zip(tables, table_files, strict=True):
-        write_table(table, file, for_people=True)
+        write_table(table, file)
     notes += found.summary["notes"]
     facts = found.summary | {"excluded": excluded.height, "notes": notes}
     write_summary(facts, summary_file)

@@ -27,7 +27,7 @@ def command(old: str, new: str, repo: Path, top: int, out: Path | None, **paths:
     Each is a git revision, the name of a DVC experiment, or "workspace". OLD is HEAD and NEW the
     workspace unless given.
     """
-    from stylestate.tables.write import write_table
+    from stylestate._shared.writing import write_table
     from stylestate.tracing.compare import compare
     from stylestate.tracing.revisions import project_root, resolve
     from stylestate.tracing.text import comparison_lines
@@ -47,6 +47,6 @@ def command(old: str, new: str, repo: Path, top: int, out: Path | None, **paths:
             if table is None:
                 (out / name).unlink(missing_ok=True)  # It would be another comparison's.
             else:
-                write_table(table, out / name, for_people=True)
+                write_table(table, out / name)
     click.echo(f"{old} -> {new}\n")
     click.echo("\n".join(comparison_lines(comparison, top or sys.maxsize)))

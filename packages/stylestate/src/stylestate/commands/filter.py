@@ -25,9 +25,9 @@ def command(
     **settings: Any,
 ) -> None:
     """Kalman-filter each group's OBSERVATIONS into states on the grid."""
+    from stylestate._shared.writing import check_outputs
     from stylestate.states import filter_states
     from stylestate.tables.stored import read_observations
-    from stylestate.tables.write import check_outputs
 
     check_outputs([observations], [out, coverage, annual, summary])
     trajectories = filter_states(read_observations(observations), **settings)
@@ -41,7 +41,8 @@ def write_trajectories(
     annual: Path | None,
     summary: Path | None,
 ) -> None:
-    from stylestate.tables.write import write_summary, write_table
+    from stylestate._shared.writing import write_table
+    from stylestate.tables.write import write_summary
 
     write_table(trajectories.states, out)
     if coverage:

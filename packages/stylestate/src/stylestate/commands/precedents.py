@@ -39,11 +39,12 @@ def command(
 
     VECTORS has piece_id and a numeric column a feature. DATED has piece_id, composer and year.
     """
+    from stylestate._shared.writing import check_outputs, write_table
     from stylestate.precedents.study import find_precedents
     from stylestate.tables.people import clean_links, clean_lives
     from stylestate.tables.read import read_table
     from stylestate.tables.works import read_pieces, split_pieces
-    from stylestate.tables.write import check_outputs, write_summary, write_table
+    from stylestate.tables.write import write_summary
     from stylestate.works import Works
 
     excluded_file, summary_file = out / "precedent_excluded.csv", out / "precedents.json"
@@ -65,8 +66,8 @@ def command(
     )
 
     for table, name in _TABLES.items():
-        write_table(getattr(found, table), out / name, for_people=True)
-    write_table(excluded, excluded_file, for_people=True)
+        write_table(getattr(found, table), out / name)
+    write_table(excluded, excluded_file)
     facts = found.summary | {"excluded": excluded.height}
     write_summary(facts, summary_file)
     click.echo(

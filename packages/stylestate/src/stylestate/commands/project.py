@@ -30,7 +30,7 @@ def command(
 
     VECTORS has piece_id and a numeric column a dimension. DATED has piece_id, year and country.
     """
-    from stylestate.tables.write import check_outputs
+    from stylestate._shared.writing import check_outputs
 
     check_outputs([vectors, dated], [out, dimensions, means, excluded, summary])
     projection = project_files(vectors, dated, **settings)
@@ -68,9 +68,10 @@ def write_projection(
     excluded: Path | None,
     summary: Path | None,
 ) -> None:
+    from stylestate._shared.writing import write_table
     from stylestate.means import grid_means
     from stylestate.tables.stored import write_observations
-    from stylestate.tables.write import write_summary, write_table
+    from stylestate.tables.write import write_summary
 
     write_observations(projection.observations, out)
     if dimensions:
@@ -78,7 +79,7 @@ def write_projection(
     if means:
         write_table(grid_means(projection.observations), means)
     if excluded:
-        write_table(projection.excluded, excluded, for_people=True)
+        write_table(projection.excluded, excluded)
     if summary:
         write_summary(projection.summary, summary)
     inside, space = projection.summary["in_window"], projection.summary["space"]

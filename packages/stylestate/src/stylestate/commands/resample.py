@@ -71,10 +71,11 @@ def command(
 
     Give the filter's options as they were given to `stylestate filter`.
     """
+    from stylestate._shared.writing import check_outputs
     from stylestate.resampling.replicates import resample
     from stylestate.tables.read import read_table
     from stylestate.tables.stored import read_observations
-    from stylestate.tables.write import check_outputs, write_summary, write_table
+    from stylestate.tables.write import write_described, write_summary
 
     check_outputs([observations, Path(refit) if refit else None], [out, summary])
     made = resample(
@@ -84,7 +85,7 @@ def command(
         jobs=jobs or -1,
         **settings,
     )
-    write_table(made.to_frame(), out, metadata={"table": "replicates"})
+    write_described(made.to_frame(), out, {"table": "replicates"})
     if summary:
         write_summary(made.summary, summary)
     counts = ", ".join(f"{kind} {len(labels)}" for kind, labels in made.labels.items())

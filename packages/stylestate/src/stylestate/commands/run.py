@@ -39,8 +39,8 @@ def command(
 
     VECTORS has piece_id and a numeric column a dimension. DATED has piece_id, year and country.
     """
+    from stylestate._shared.writing import check_outputs
     from stylestate.states import filter_states
-    from stylestate.tables.write import check_outputs
 
     projected = [out / name for name in _PROJECTION]
     filtered = [out / name for name in _TRAJECTORIES]

@@ -31,9 +31,9 @@ def command(
     if not (edge["target"] or edge["source"] or out):
         raise click.UsageError("Name an edge with --target and --source, or a table with --out.")
 
+    from stylestate._shared.writing import check_outputs, write_table
     from stylestate.tables.read import read_table
     from stylestate.tables.stored import read_observations
-    from stylestate.tables.write import check_outputs, write_table
     from stylestate.tracing import movers
     from stylestate.tracing.results import EDGE
     from stylestate.tracing.text import trace_lines
@@ -48,7 +48,7 @@ def command(
     changes = movers.choose(changes, **edge)
     count = top or changes.height
     if out:
-        write_table(movers.top_movers(changes, count), out, for_people=True)
+        write_table(movers.top_movers(changes, count), out)
     if edge["target"] or edge["source"]:
         first = changes.filter(model=changes["model"][0], weighting=changes["weighting"][0])
         click.echo("\n".join(trace_lines(first, movers.describe(pieces), count)).rstrip())

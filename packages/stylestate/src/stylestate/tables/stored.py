@@ -8,17 +8,18 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from stylestate._shared.writing import FORMAT_VERSION
 from stylestate.errors import StylestateError
 from stylestate.groups import require_early_pieces
 from stylestate.observations import METADATA, Observations
 from stylestate.space import SpaceSettings
 from stylestate.tables.read import parse_parquet
-from stylestate.tables.write import FORMAT_VERSION, METADATA_KEY, is_parquet, write_table
+from stylestate.tables.write import METADATA_KEY, write_described
 from stylestate.window import Window
 
 
 def write_observations(observations: Observations, path: Path) -> None:
-    if not is_parquet(path):
+    if path.suffix.lower() not in (".parquet", ".pq"):
         raise StylestateError(
             f"{path}: observations carry their settings in Parquet metadata. "
             "Give a name that ends in .parquet."
@@ -31,7 +32,7 @@ def write_observations(observations: Observations, path: Path) -> None:
         "space": asdict(observations.space),
         "unit": observations.unit,
     }
-    write_table(observations.table, path, metadata=about)
+    write_described(observations.table, path, about)
 
 
 def read_observations(path: str | Path) -> Observations:
