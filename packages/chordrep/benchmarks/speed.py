@@ -20,14 +20,14 @@ import transformers
 from transformers.trainer_pt_utils import LengthGroupedSampler
 
 import chordrep
-from chordrep.checkpoints.size import Size
 from chordrep.network.hardware import compute_dtype, keep_freed_memory
+from chordrep.recipe import PAPER
+from chordrep.settings import Size
 from chordrep.training.corpus import Corpus
 from chordrep.training.examples import Example, batches
 from chordrep.training.loop import optimise
 from chordrep.training.losses import contrastive_loss
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import PAPER
 from chordrep.training.start import Start, prepare
 
 WARM_UP_STEPS = 1

@@ -9,14 +9,14 @@ import torch
 import transformers
 
 from chordrep.checkpoints.architectures import create_model
-from chordrep.checkpoints.size import Size
 from chordrep.chords.vocabulary import Vocabulary
+from chordrep.recipe import PAPER
+from chordrep.settings import Size
 from chordrep.training.loop import schedule
 from chordrep.training.losses import context_pairs, contrastive_loss, skip_gram_loss
 from chordrep.training.masking import corrupt
 from chordrep.training.objectives import MaskedObjective
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import PAPER
 
 VOCABULARY = Vocabulary.of(f"chord{number}" for number in range(200))
 

@@ -6,13 +6,13 @@ import torch
 import transformers
 
 from chordrep.checkpoints.architectures import create_model
-from chordrep.checkpoints.size import Size
 from chordrep.chords.vocabulary import Vocabulary
 from chordrep.network import packing
 from chordrep.network.attention import attend
 from chordrep.network.dropout import Masks
 from chordrep.network.fast import FastNetwork, supports
 from chordrep.network.stock import StockNetwork
+from chordrep.settings import Size
 
 CPU = torch.device("cpu")
 SMALL = {

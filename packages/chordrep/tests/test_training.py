@@ -18,12 +18,12 @@ from safetensors.numpy import load_file
 from chordrep.chords.keys import Transposer
 from chordrep.chords.table import ChordTable
 from chordrep.chords.vocabulary import Vocabulary
+from chordrep.recipe import PAPER
 from chordrep.training import examples
 from chordrep.training.corpus import Corpus, split_of
 from chordrep.training.muon import orthogonalised
 from chordrep.training.objectives import MaskedObjective, Objective, SkipGramObjective
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import PAPER
 
 
 def weights(folder):

@@ -12,7 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from heritage_data.corpora.chord_files import load_chords
-from heritage_data.corpora.ingest import ingest
+from heritage_data.corpora.ingest import ingest_corpus
 from heritage_data.notation.chord import Chord
 from heritage_data.notation.reading import Reading
 from heritage_data.notation.romantext import CONVERTED_FROM_DCML
@@ -22,7 +22,8 @@ from heritage_data.sources.fetch import fetch, fetch_group
 
 def converted_share(name: str) -> float:
     with tempfile.TemporaryDirectory() as scratch:
-        pieces, problems = ingest(name, Path(scratch, "pieces.parquet"))
+        found = ingest_corpus(name, Path(scratch, "pieces.parquet"))
+        pieces, problems = found.pieces, found.problems
     failed = len(problems.filter(pl.col("outcome") == "failed"))
     print(f"{name}: {pieces:,} of {pieces + failed:,} pieces convert")
     for piece_id, _, outcome, reason in problems.filter(pl.col("outcome") != "duplicate").rows():

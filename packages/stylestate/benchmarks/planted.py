@@ -18,11 +18,11 @@ from scipy import linalg
 from stylestate.changes.grouping import group_composers
 from stylestate.changes.permutation import Sample, adjust, run_tests
 from stylestate.confounds import remove_confounds, time_basis
-from stylestate.groups import PAPER_GROUPS
 from stylestate.kalman import Floats
 from stylestate.precedents.model import Model
 from stylestate.precedents.space import style_space
 from stylestate.precedents.timeline import Timeline
+from stylestate.settings import Groups
 from stylestate.tables.read import read_table
 from stylestate.tables.works import read_pieces
 from stylestate.window import Window
@@ -129,7 +129,7 @@ def main(vectors: str, dated: str, runs: str = "10", shuffled_runs: str = "400")
         rows = found.filter(pl.col("works") >= least).drop("target", "source", "works")
         print(rows.group_by("rest").agg(pl.len(), pl.all().mean().round(3)).sort("rest"))
 
-    pieces, names, _ = group_composers(pieces, Window(), PAPER_GROUPS, "Others", 0)
+    pieces, names, _ = group_composers(pieces, Window(), Groups.group, "Others", 0)
     works = Works.of(pieces.drop_nulls("group"), matrix, features)
     group_of = dict(pieces["composer", "group"].rows())
     groups = np.array([names.index(group_of[name]) for name in works.names])

@@ -6,8 +6,7 @@ import pytest
 from joblib import parallel_config
 
 from stylestate import StylestateError, StylestateWarning, filter_states, project, resample
-from stylestate.commands import resample as command
-from stylestate.resampling import draws, plans, replicates
+from stylestate.resampling import draws, plans
 from stylestate.resampling.batch import Corpus, codes
 
 pytestmark = pytest.mark.filterwarnings("ignore::stylestate.StylestateWarning")
@@ -149,7 +148,3 @@ def test_a_range_that_never_reaches_the_first_year_ends_the_redrawing(observatio
 def test_refitting_needs_the_same_vectors(corpus, observations):
     with pytest.raises(StylestateError, match="does not hold the vectors"):
         resample(observations, refit=corpus[0].with_columns(pl.col("d0") * 2))
-
-
-def test_the_command_offers_the_defaults_of_the_function():
-    assert (command.KINDS, command.SWEEP) == (plans.KINDS, replicates.SWEEP)

@@ -18,9 +18,17 @@ from chordrep.tables import read_pieces, read_table
 from chordrep.training.corpus import split_of
 
 
-def release(
+def release_encoder(
     encoder: Path, out: Path, tables: Sequence[Path], scores: Path, include: Sequence[Path] = ()
 ) -> None:
+    """Copy a trained encoder with its weights rounded to 16 bits, and add a model card.
+
+    Args:
+        encoder, scores: the folder that `select_encoder` wrote, and a file of its table.
+        out: the folder to share.
+        tables: those that it was trained on, under the same file names.
+        include: further files to copy.
+    """
     record = read_record(locate(encoder))
     if not record.get("runs"):
         raise ChordrepError(

@@ -22,6 +22,7 @@ SCHEMA = pl.Schema(
         "chords": pl.String(),
     }
 )
+Pieces = pl.DataFrame | str | os.PathLike[str]
 OPTIONAL_COLUMNS = ("key", "year_text", "date_kind", "year_source", "confidence", "country")
 
 
@@ -111,6 +112,18 @@ def read_pieces(path: str | os.PathLike[str], columns: Sequence[str] | None = No
     """Read a pieces table, or only some of its `columns`: `labels` is by far the largest."""
     table = scan_pieces(path, ("piece_id", "chords") if columns is None else columns)
     return (table if columns is None else table.select(columns)).collect()
+
+
+def piece_columns(
+    pieces: Pieces, required: Sequence[str], optional: Sequence[str] = ()
+) -> pl.DataFrame:
+    """These columns of a pieces table, which is a frame or a Parquet file."""
+    if isinstance(pieces, pl.DataFrame):
+        _require(pieces.columns, required, "The table of pieces")
+    table = pieces.lazy() if isinstance(pieces, pl.DataFrame) else scan_pieces(pieces, required)
+    return table.select(
+        pl.selectors.by_name(*dict.fromkeys([*required, *optional]), require_all=False)
+    ).collect()
 
 
 def _require(columns: Sequence[str], required: Sequence[str], what: str) -> None:

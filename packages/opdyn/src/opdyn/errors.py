@@ -9,6 +9,10 @@ class OpdynWarning(UserWarning):
     """A result that was computed, but needs care."""
 
 
+class TooLittleData(OpdynError):
+    """The input is sound, but holds too few times, agents or observations for what was asked."""
+
+
 class SolverError(OpdynError):
     """The optimiser found no solution. No weights are returned in its place."""
 

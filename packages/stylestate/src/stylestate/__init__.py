@@ -1,47 +1,39 @@
 """Turn vectors of dated works into Kalman-filtered trajectories of groups."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from stylestate._shared.exporting import on_first_use
 
 if TYPE_CHECKING:
-    from stylestate.errors import StylestateError, StylestateWarning
-    from stylestate.kalman import kalman_filter
-    from stylestate.projection import project
-    from stylestate.resampling.replicates import resample
-    from stylestate.states import filter_states
-    from stylestate.tables.stored import read_observations
-    from stylestate.window import Window
+    from stylestate import settings as settings
+    from stylestate.errors import StylestateError as StylestateError
+    from stylestate.errors import StylestateWarning as StylestateWarning
+    from stylestate.errors import TooLittleData as TooLittleData
+    from stylestate.findings import find_changes as find_changes
+    from stylestate.findings import find_precedents as find_precedents
+    from stylestate.kalman import kalman_filter as kalman_filter
+    from stylestate.projection import project as project
+    from stylestate.resampling.replicates import resample as resample
+    from stylestate.states import filter_states as filter_states
+    from stylestate.tables.stored import read_observations as read_observations
+    from stylestate.tracing.movers import find_movers as find_movers
+    from stylestate.window import Window as Window
 
 __version__ = "0.2.0"
-
-# Imported on first use, so that a command loads only what it needs.
 _MODULES = {
     "StylestateError": "errors",
     "StylestateWarning": "errors",
+    "TooLittleData": "errors",
     "Window": "window",
     "filter_states": "states",
+    "find_changes": "findings",
+    "find_movers": "tracing.movers",
+    "find_precedents": "findings",
     "kalman_filter": "kalman",
     "project": "projection",
     "read_observations": "tables.stored",
     "resample": "resampling.replicates",
+    "settings": "",
 }
-__all__ = [
-    "StylestateError",
-    "StylestateWarning",
-    "Window",
-    "filter_states",
-    "kalman_filter",
-    "project",
-    "read_observations",
-    "resample",
-]
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+__all__ = sorted(_MODULES)
+__getattr__, __dir__ = on_first_use(__name__, _MODULES)

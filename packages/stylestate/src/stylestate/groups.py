@@ -6,10 +6,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from stylestate.errors import StylestateError
+from stylestate.errors import StylestateError, TooLittleData
 from stylestate.window import Window
-
-PAPER_GROUPS = ("Russia", "France", "Germany", "Austria")
 
 
 def country_key(name: str) -> str:
@@ -29,7 +27,7 @@ def named_groups(groups: Sequence[str], countries: Sequence[str]) -> dict[str, s
         if not known.keys() & set(keys):
             close = difflib.get_close_matches(country_key(listed), known, n=1)
             hint = f"Did you mean {known[close[0]]!r}? " if close else ""
-            raise StylestateError(
+            raise TooLittleData(
                 f"The group {name!r} has no dated piece with a vector. {hint}The pieces come "
                 f"from: {', '.join(sorted(countries)[:30])}. Choose groups with --group or --top."
             )
@@ -69,7 +67,7 @@ def require_early_pieces(pieces: pl.DataFrame, agents: Sequence[str], window: Wi
     late = {agent: first_years[agent] for agent in agents if first_years[agent] > window.start}
     if late:
         named = ", ".join(f"{agent} (first piece in {year})" for agent, year in late.items())
-        raise StylestateError(
+        raise TooLittleData(
             f"No piece by the first grid year, {window.start}, for {named}. Start the window in "
             f"{max(late.values())} or later, date an earlier piece, or choose other groups."
         )

@@ -7,19 +7,16 @@ The filter starts at the first observed year, at that year's mean and with its v
 depend on the counts alone, so all dimensions share them, and many series can run at once.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stylestate.errors import StylestateError
+from stylestate.settings import Kalman
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
-
-PAPER_Q = 0.0005
-PAPER_R0 = 0.01
 
 
 def kalman_filter(
@@ -27,8 +24,8 @@ def kalman_filter(
     values: ArrayLike,
     *,
     grid: ArrayLike,
-    Q: float = PAPER_Q,
-    R0: float = PAPER_R0,
+    Q: float = Kalman.Q,
+    R0: float = Kalman.R0,
     weights: ArrayLike | None = None,
 ) -> Floats:
     """Filter one group's pieces into its state at each grid year.
@@ -81,10 +78,7 @@ def kalman_filter(
 
 
 def check_noise(Q: float, R0: float) -> None:
-    if not (math.isfinite(Q) and Q >= 0):
-        raise StylestateError(f"Q is {Q}; give a variance of 0 or more, such as {PAPER_Q}.")
-    if not (math.isfinite(R0) and R0 > 0):
-        raise StylestateError(f"R0 is {R0}; give a variance above 0, such as {PAPER_R0}.")
+    Kalman(Q, R0)
 
 
 def totals_by_step(steps: Ints, values: Floats, weights: Floats) -> tuple[Ints, Floats, Floats]:

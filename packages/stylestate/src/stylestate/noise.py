@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stylestate.errors import StylestateError
+from stylestate.errors import TooLittleData
 from stylestate.kalman import Floats, Ints, totals_by_step
 from stylestate.observations import Observations
 
@@ -28,7 +28,7 @@ def estimate_noise(observations: Observations, *, bin_years: int = 1) -> NoiseEs
     """
     series = _training_series(observations, bin_years)
     if sum(len(steps) - 1 for steps, _, _ in series) < 2:
-        raise StylestateError(
+        raise TooLittleData(
             f"Too few years up to {observations.window.train_end} have pieces to estimate Q and "
             "R0. Set them by hand, or train on more years."
         )
@@ -39,7 +39,7 @@ def estimate_noise(observations: Observations, *, bin_years: int = 1) -> NoiseEs
         exponents = np.linspace(low, high, 49)
         squares, log_variances, terms = _innovations(series, 10**exponents)
         if not squares.all():
-            raise StylestateError("The training years' means never change: Q and R0 would be 0.")
+            raise TooLittleData("The training years' means never change: Q and R0 would be 0.")
         scores = -0.5 * (terms * (np.log(2 * np.pi * squares / terms) + 1) + log_variances)
         best = int(scores.argmax())
         low, high = exponents[max(best - 1, 0)], exponents[min(best + 1, len(exponents) - 1)]

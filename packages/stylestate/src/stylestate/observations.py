@@ -1,6 +1,7 @@
 """Dated pieces, each in a group and at a point of the shared space."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -55,7 +56,7 @@ class Observations:
     def weights(self) -> Floats:
         return self.table["weight"].to_numpy()
 
-    @property
+    @cached_property
     def agent_numbers(self) -> Ints:
         numbers = {agent: number for number, agent in enumerate(self.agents)}
         return np.array([numbers[agent] for agent in self.table["agent"]], dtype=np.int64)

@@ -2,29 +2,35 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from stylestate._shared.results import Result, keeps_warnings
+from stylestate._shared.writing import write_table
 from stylestate.collapse import diagnose
-from stylestate.errors import StylestateError, warn
+from stylestate.errors import StylestateError, TooLittleData, warn
 from stylestate.exclusions import REASONS, match_vectors, tally
 from stylestate.groups import (
-    PAPER_GROUPS,
     country_key,
     most_frequent,
     named_groups,
     require_early_pieces,
 )
+from stylestate.means import grid_means
 from stylestate.observations import METADATA, Observations, piece_weight, value_frame
+from stylestate.settings import Groups, Pca, Space
 from stylestate.space import SpaceSettings, fit_space
+from stylestate.tables.inputs import Source, as_table
 from stylestate.tables.pieces import clean_dated, clean_vectors
-from stylestate.tables.read import Table
+from stylestate.tables.stored import write_observations
+from stylestate.tables.write import write_summary
 from stylestate.window import Window
 
 
 @dataclass(frozen=True)
-class Projection:
+class Projection(Result):
     observations: Observations
     dimensions: pl.DataFrame
     """`dimension, weight`: each dimension's share of the vectors' variance."""
@@ -32,21 +38,56 @@ class Projection:
     """Every piece that takes no part, with the reason."""
     summary: dict[str, Any]
 
+    @property
+    def means(self) -> pl.DataFrame:
+        """`time, agent, count`, then the unfiltered mean of each dimension."""
+        return grid_means(self.observations)
 
+    def save(
+        self,
+        observations: Path,
+        dimensions: Path | None = None,
+        means: Path | None = None,
+        excluded: Path | None = None,
+        summary: Path | None = None,
+    ) -> None:
+        write_observations(self.observations, observations)
+        if dimensions:
+            write_table(self.dimensions, dimensions)
+        if means:
+            write_table(self.means, means)
+        if excluded:
+            write_table(self.excluded, excluded)
+        if summary:
+            write_summary(self.summary, summary)
+
+    def __str__(self) -> str:
+        facts = self.summary
+        inside, space = facts["in_window"], facts["space"]
+        groups = ", ".join(f"{group['agent']} {group['pieces']}" for group in facts["groups"])
+        return (
+            f"{inside['pieces']} pieces of {inside['works']} works in the window ({groups}), "
+            f"{facts['before_window']} before it and {facts['after_window']} after. "
+            f"{space['dimensions']} dimensions hold {space['explained_variance']:.1%} of the "
+            "variance."
+        )
+
+
+@keeps_warnings
 def project(
-    vectors: pl.DataFrame | Table,
-    dated: pl.DataFrame | Table,
+    vectors: Source,
+    dated: Source,
     *,
     window: Window | None = None,
-    groups: Sequence[str] = PAPER_GROUPS,
-    rest: str = "Others",
-    top: int = 0,
-    by: str = "country",
-    components: int | float = 23,
-    pca: bool = True,
-    scale: bool = True,
-    strict: bool = False,
-    unit: str = "piece",
+    groups: Sequence[str] = Groups.group,
+    rest: str = Groups.rest,
+    top: int = Groups.top,
+    by: str = Groups.by,
+    components: float = Pca.components,
+    pca: bool = Space.pca,
+    scale: bool = Space.scale,
+    strict: bool = Space.strict,
+    unit: str = Space.unit,
 ) -> Projection:
     """Put dated pieces into groups, and into scaled principal components of their vectors.
 
@@ -56,17 +97,17 @@ def project(
     if unit not in ("piece", "work"):
         raise StylestateError(f"unit is {unit!r}; give 'piece' or 'work'.")
     window = window or Window()
+    components = int(components) if float(components).is_integer() else components
     settings = SpaceSettings(components, pca, scale, strict)
     if window.grid[-1] != window.end:
         warn(f"Steps of {window.step} years end in {window.grid[-1]}, short of {window.end}.")
-    ids, matrix, columns = clean_vectors(Table.of(vectors, "vectors"), by)
-    dated = Table.of(dated, "dated")
-    dated.require("year", by)
+    ids, matrix, columns = clean_vectors(as_table(vectors, "vectors", "piece_id"), by)
+    dated = as_table(dated, "dated", "piece_id", "year", by)
     pieces = match_vectors(clean_dated(dated, by), ids)
 
     usable = pieces.filter(pl.col("reason").is_null()).with_columns(piece_weight(unit))
     if usable.is_empty():
-        raise StylestateError(
+        raise TooLittleData(
             f"No piece has a vector, a year and a {by} ({tally(pieces)}). Check that both "
             "tables use the same piece_id."
         )

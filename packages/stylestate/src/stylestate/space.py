@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from stylestate.errors import StylestateError
+from stylestate.errors import StylestateError, TooLittleData
 from stylestate.kalman import Floats, Ints
 from stylestate.window import Window
 
@@ -54,7 +54,7 @@ class Space:
 def fit_space(vectors: Floats, weights: Floats, settings: SpaceSettings) -> Space:
     """Fit the coordinates to the fitting sample's (piece, dimension) vectors."""
     if len(vectors) < 2 or not np.ptp(vectors, axis=0).any():
-        raise StylestateError(
+        raise TooLittleData(
             f"The {len(vectors)} pieces of the fitting years have no two different vectors. "
             "Widen the window, or check the vectors: the representation may have collapsed."
         )
@@ -95,7 +95,7 @@ def _component_count(shares: Floats, components: float, shape: tuple[int, ...]) 
     if components < 1:
         return min(int(np.searchsorted(shares.cumsum(), components - 1e-12)) + 1, len(shares))
     if components > len(shares):
-        raise StylestateError(
+        raise TooLittleData(
             f"{components:g} components were asked for, but the {shape[0]} pieces of the fitting "
             f"years, with {shape[1]} dimensions, vary in only {len(shares)} directions. "
             f"Give --components {len(shares)} or fewer, a share such as 0.9, or --no-pca."

@@ -2,20 +2,25 @@
 
 import warnings
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from stylestate._shared.results import Result, keeps_warnings
+from stylestate._shared.writing import write_table
 from stylestate.errors import StylestateError, StylestateWarning
-from stylestate.kalman import PAPER_Q, PAPER_R0, check_noise, filter_totals, totals_by_step
+from stylestate.kalman import check_noise, filter_totals, totals_by_step
 from stylestate.means import annual_observations, grid_coverage
 from stylestate.noise import estimate_noise, log_likelihood
 from stylestate.observations import Observations, grid_frame, value_frame
+from stylestate.settings import Kalman
+from stylestate.tables.write import write_summary
 
 
 @dataclass(frozen=True)
-class Trajectories:
+class Trajectories(Result):
     states: pl.DataFrame
     """`time, agent`, then a column a dimension."""
     coverage: pl.DataFrame
@@ -24,14 +29,43 @@ class Trajectories:
     """The means that the filter saw, with their within-year variances."""
     summary: dict[str, Any]
 
+    def save(
+        self,
+        states: Path,
+        coverage: Path | None = None,
+        annual: Path | None = None,
+        summary: Path | None = None,
+    ) -> None:
+        write_table(self.states, states)
+        if coverage:
+            write_table(self.coverage, coverage)
+        if annual:
+            write_table(self.annual, annual)
+        if summary:
+            write_summary(self.summary, summary)
 
+    def __str__(self) -> str:
+        facts = self.summary
+        text = (
+            f"{facts['states']} states at Q = {facts['Q']:.3g} and R0 = {facts['R0']:.3g}; "
+            f"{facts['states_without_new_pieces']} of them rest on no new piece."
+        )
+        if (likeliest := facts["maximum_likelihood"]) and not facts["estimated"]:
+            text += (
+                f"\nThe likeliest values up to {facts['train_end']} are Q = {likeliest['Q']:.3g} "
+                f"and R0 = {likeliest['R0']:.3g} (--estimate uses them)."
+            )
+        return text
+
+
+@keeps_warnings
 def filter_states(
     observations: Observations,
     *,
-    Q: float = PAPER_Q,
-    R0: float = PAPER_R0,
-    bin_years: int = 1,
-    estimate: bool = False,
+    Q: float = Kalman.Q,
+    R0: float = Kalman.R0,
+    bin_years: int = Kalman.bin_years,
+    estimate: bool = Kalman.estimate,
 ) -> Trajectories:
     """Filter each group's observations, and take the states on the window's grid.
 

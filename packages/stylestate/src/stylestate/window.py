@@ -6,22 +6,18 @@ import numpy as np
 
 from stylestate.errors import StylestateError
 from stylestate.kalman import Ints
+from stylestate.settings import Years
 
 PAPER_TRAIN_END = 1925
 
 
 @dataclass(frozen=True)
-class Window:
+class Window(Years):
     """States are taken every `step` years from `start` to `end`.
 
     `train_end` is the last year that anything fitted "on the training years" may see. Left at 0
     it is 1925 where the window holds that year, and `end` otherwise.
     """
-
-    start: int = 1875
-    end: int = 1940
-    step: int = 5
-    train_end: int = 0
 
     def __post_init__(self) -> None:
         if self.step < 1:

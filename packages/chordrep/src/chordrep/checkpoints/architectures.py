@@ -6,9 +6,9 @@ from typing import Any
 import torch
 import transformers
 
-from chordrep.checkpoints.size import Size
 from chordrep.chords.vocabulary import Vocabulary
 from chordrep.errors import ChordrepError
+from chordrep.settings import Size
 
 
 def create_model(family: str, size: Size, vocabulary: Vocabulary, dropout: float = 0.1) -> Any:

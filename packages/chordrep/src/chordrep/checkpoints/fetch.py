@@ -2,15 +2,21 @@
 
 from pathlib import Path
 
+from chordrep._shared.writing import StrPath
 from chordrep.checkpoints.folder import atomic_folder, copy_checkpoint, locate
 from chordrep.checkpoints.tokenizer import read_vocabulary
 
 
-def fetch(path_or_hub_id: str, out: Path) -> None:
-    """Copy a checkpoint to `out`. An empty name gives a folder with an empty vocabulary."""
+def fetch_checkpoint(path_or_hub_id: StrPath, out: StrPath) -> None:
+    """Copy a checkpoint to the folder `out`, and add vocabulary.txt, the list of its tokens.
+
+    Args:
+        path_or_hub_id: as in `load`. An empty name gives an empty vocabulary and no model, so that
+            one pipeline serves with and without a checkpoint.
+    """
     source = locate(path_or_hub_id) if path_or_hub_id else None
     tokens = sorted(read_vocabulary(source).ids) if source else []
-    with atomic_folder(out) as scratch:
+    with atomic_folder(Path(out)) as scratch:
         if source:
             copy_checkpoint(source, scratch)
         listing = "\n".join(tokens) + "\n"  # never of size 0, which DVC warns of at every run

@@ -2,7 +2,9 @@ from pathlib import Path
 
 import click
 
+from chordrep._shared.writing import write_table
 from chordrep.commands import _options as options
+from chordrep.settings import Computing
 
 
 @click.command(short_help="Turn each piece into a vector.")
@@ -14,7 +16,7 @@ from chordrep.commands import _options as options
 @options.key_invariant
 @options.chord_table
 @options.precision
-@options.device()
+@options.device
 @options.cache
 def command(
     pieces: Path | None,
@@ -39,24 +41,23 @@ def command(
 
     import polars as pl
 
-    from chordrep._shared.writing import write_table
-    from chordrep.embedding.encoder import Checkpoint
+    from chordrep.embedding.api import embed_pieces
     from chordrep.network.hardware import keep_freed_memory
-    from chordrep.tables import check_table_name, places, read_pieces
+    from chordrep.tables import check_table_name
 
     if out:
         check_table_name(out)
-    if pieces:
-        frame = read_pieces(pieces)
-    else:
-        numbers = [str(number + 1) for number in range(len(chords))]
-        frame = pl.DataFrame({"piece_id": numbers, "chords": chords})
+    numbers = [str(number + 1) for number in range(len(chords))]
     keep_freed_memory()
-    checkpoint = Checkpoint(encoder, precision, chord_table, device)
-    ids = checkpoint.encode(frame["chords"], places(pieces, frame) if pieces else None)
-    vectors = checkpoint.embed(ids, pooling, key_invariant, cache, progress=pieces is not None)
-    names = [f"e{number + 1}" for number in range(vectors.shape[1])]
-    table = frame.select("piece_id").hstack(pl.DataFrame(vectors, names, orient="row"))
+    table = embed_pieces(
+        pieces or pl.DataFrame({"piece_id": numbers, "chords": chords}),
+        encoder,
+        Computing(precision, device),
+        pooling=pooling,
+        key_invariant=key_invariant,
+        chord_table=chord_table,
+        cache=cache,
+    )
     if out:
         write_table(table, out)
     else:

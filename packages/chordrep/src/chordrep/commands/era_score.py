@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from chordrep._shared.writing import write_table
 from chordrep.commands import _options as options
 
 
@@ -9,7 +10,7 @@ from chordrep.commands import _options as options
 @click.argument("notes", type=options.FILE)
 @click.option("--classifier", type=options.FILE, required=True, help="From `chordrep era-train`.")
 @click.option("--out", type=options.OUT_FILE, required=True, help="CSV or Parquet.")
-@options.device("cpu")
+@options.era_device
 def command(notes: Path, classifier: Path, out: Path, device: str) -> None:
     """Score each piece of NOTES with a network that never saw its composer.
 
@@ -18,16 +19,10 @@ def command(notes: Path, classifier: Path, out: Path, device: str) -> None:
     if out.exists() and out.samefile(notes):
         raise click.UsageError("--out would overwrite NOTES. Choose another file.")
 
-    import polars as pl
-
-    from chordrep._shared.writing import write_table
-    from chordrep.era.classifier import Classifier
-    from chordrep.era.corpus import ERAS, read_corpus
+    from chordrep.era.api import score_eras
     from chordrep.tables import check_table_name
 
     check_table_name(out)
-    model = Classifier.load(classifier, device)
-    corpus = read_corpus(notes).filter(pl.col("copy_of").is_null())
-    probabilities = pl.DataFrame(model.probabilities(corpus).round(8), ERAS, orient="row")
-    write_table(corpus.pieces.select("piece_id").hstack(probabilities), out)
+    probabilities = score_eras(notes, classifier, device)
+    write_table(probabilities, out)
     click.echo(f"Wrote the probabilities of {len(probabilities):,} pieces to {out}.")

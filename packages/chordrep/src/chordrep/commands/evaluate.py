@@ -15,10 +15,9 @@ from chordrep.commands import _options as options
 )
 @click.option("--out", type=options.OUT_FILE, help="Write every metric, with intervals, here.")
 @options.chord_table
-@options.max_chords
-@options.leave_out
+@options.scoring
 @options.precision
-@options.device()
+@options.device
 @options.seed
 def command(
     pieces: Path,

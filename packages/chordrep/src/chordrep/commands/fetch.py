@@ -14,6 +14,6 @@ def command(checkpoint: str, out: Path) -> None:
     An empty CHECKPOINT writes an empty vocabulary and no model, so that one pipeline serves with
     and without a checkpoint.
     """
-    from chordrep.checkpoints.fetch import fetch
+    from chordrep.checkpoints.fetch import fetch_checkpoint
 
-    fetch(checkpoint, out)
+    fetch_checkpoint(checkpoint, out)

@@ -8,7 +8,7 @@ from chordrep.commands import _options as options
 @options.encoder
 @click.option("--top", type=click.IntRange(1), default=5, help="Suggestions for each gap.")
 @options.precision
-@options.device()
+@options.device
 def command(chords: tuple[str, ...], encoder: str, top: int, precision: str, device: str) -> None:
     """List the likeliest chords for each [MASK] in CHORDS, such as "C G [MASK] F"."""
     from chordrep.embedding.encoder import load

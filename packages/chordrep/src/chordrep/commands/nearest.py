@@ -15,7 +15,7 @@ from chordrep.commands import _options as options
 @options.key_invariant
 @options.chord_table
 @options.precision
-@options.device()
+@options.device
 @options.cache
 def command(
     pieces: Path,

@@ -28,8 +28,8 @@ def command(
     if out.exists() and out.samefile(encoder):
         raise click.UsageError("--out would overwrite ENCODER. Choose another folder.")
 
-    from chordrep.release import release
+    from chordrep.release import release_encoder
 
-    release(encoder, out, pieces, table, include)
+    release_encoder(encoder, out, pieces, table, include)
     size = sum(path.stat().st_size for path in out.iterdir())
     click.echo(f"Wrote {out}: {size / 1e6:.1f} MB.")

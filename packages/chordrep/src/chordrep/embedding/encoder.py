@@ -1,15 +1,17 @@
 """A loaded checkpoint: embeds pieces and fills masked chords."""
 
+import functools
 import hashlib
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
-from chordrep.checkpoints.folder import fingerprint, locate, read_json, read_record
+from chordrep.checkpoints.folder import digest, fingerprint, locate, read_json, read_record
 from chordrep.checkpoints.tokenizer import read_vocabulary
 from chordrep.chords.keys import Transposer
 from chordrep.chords.table import FILE_NAME, ChordTable
@@ -50,7 +52,8 @@ class Checkpoint:
         table = Path(chord_table) if chord_table else self.folder / FILE_NAME
         self.table = ChordTable.read(table) if chord_table or table.is_file() else None
         used = choose_device(device)
-        self._dtype = compute_dtype(precision, used)
+        # The same vectors on every processor, unless bf16 is asked for.
+        self._dtype = compute_dtype("fp32" if precision == "auto" else precision, used)
         self.backend = (
             TransformerBackend(
                 self.folder, self.config, self.vocabulary, self.limit, self._dtype, used
@@ -91,9 +94,7 @@ class Checkpoint:
             pieces = [self.transposer.canonical(ids) for ids in pieces]
 
         store = VectorCache(Path(cache)) if cache else None
-        setting = (
-            f"{fingerprint(self.folder)} {self._dtype} {pooling} {self.limit}" if store else ""
-        )
+        setting = f"{fingerprint(self.folder)} {_code()} {self._dtype} {pooling}" if store else ""
         keys = [hashlib.sha256(setting.encode() + ids.tobytes()).digest() for ids in pieces]
         vectors = store.get(keys) if store else {}
         new = {key: ids for key, ids in zip(keys, pieces, strict=True) if key not in vectors}
@@ -110,6 +111,15 @@ class Checkpoint:
         if not keys:
             return np.empty((0, self.config["hidden_size"]), dtype=np.float32)
         return np.stack([vectors[key] for key in keys])
+
+
+@functools.cache
+def _code() -> str:
+    """Changes with the code and the libraries that turn token ids into a vector."""
+    package = Path(__file__).parents[1]
+    folders = ("checkpoints", "chords", "embedding", "network")
+    files = (file for name in folders for file in sorted((package / name).glob("*.py")))
+    return f"{digest(*files)} {version('torch')} {version('transformers')}"
 
 
 def _batches(pieces: dict[bytes, Ids]) -> Iterator[list[bytes]]:
@@ -200,7 +210,7 @@ def load(
 
     Args:
         path_or_hub_id: A checkpoint's folder, `owner/name` or `owner/name@revision`.
-        precision: `fp32`, `bf16`, or `auto` for bf16 where the hardware has it.
+        precision: `bf16`, or `fp32`, which `auto` means too.
         chord_table: A `chord_table.csv` to transpose with, for a checkpoint that has none.
         device: `cpu`, `cuda`, `cuda:1`, `mps`, or `auto` for an NVIDIA GPU if there is one. If the
             GPU cannot compute, the CPU does, with a warning.

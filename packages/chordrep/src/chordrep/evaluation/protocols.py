@@ -20,8 +20,8 @@ from chordrep.evaluation.metrics import (
     variance_share,
 )
 from chordrep.evaluation.validation import Validation
+from chordrep.recipe import PAPER
 from chordrep.training.masking import corrupt
-from chordrep.training.recipe import PAPER
 
 _MASKED_BATCH = 64
 

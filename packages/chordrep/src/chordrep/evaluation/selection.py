@@ -3,9 +3,65 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from chordrep.checkpoints.folder import atomic_folder, copy_checkpoint, locate
+import polars as pl
+
+from chordrep._shared.declaring import check
+from chordrep._shared.writing import StrPath
+from chordrep.checkpoints.folder import (
+    atomic_folder,
+    check_replaceable,
+    copy_checkpoint,
+    holds_model,
+    locate,
+)
 from chordrep.chords.table import FILE_NAME, ChordTable
-from chordrep.evaluation.comparison import Candidate
+from chordrep.evaluation.comparison import Candidate, choose, compare
+from chordrep.evaluation.validation import Validation
+from chordrep.network.hardware import keep_freed_memory
+from chordrep.settings import Candidates, Computing, Scoring
+
+
+def select_encoder(
+    pieces: StrPath,
+    folder: StrPath,
+    out: StrPath,
+    candidates: Candidates = Candidates(),
+    scoring: Scoring = Scoring(),
+    computing: Computing = Computing(),
+    *,
+    instead: Path | None = None,
+    chord_table: Path | None = None,
+) -> pl.DataFrame:
+    """Score a study's encoders, and copy the trained one of best same-work MRR to `out`.
+
+    Args:
+        pieces: the path of the validation pieces.
+        folder: holds MODEL/untrained, MODEL/pretrained and MODEL/START-adapted.
+        candidates, scoring, computing: sections of `chordrep.settings`.
+        instead: if this folder holds a checkpoint, score and select that alone.
+        chord_table: each token's notes, for a checkpoint that has none.
+
+    Returns:
+        `model, variant, selected`, and the scores of `chordrep evaluate`.
+    """
+    check(candidates, scoring, computing)
+    check_replaceable(Path(out))
+    keep_freed_memory()
+    if instead and holds_model(instead):
+        compared = [Candidate("checkpoint", "given", instead)]
+    else:
+        compared = study_candidates(Path(folder), candidates.models, candidates.adapt_from)
+    rows = compare(
+        compared,
+        Validation.read(Path(pieces), scoring.max_chords, scoring.leave_out),
+        chord_table=chord_table,
+        precision=computing.precision,
+        device=computing.device,
+        seed=computing.seed,
+    )
+    best = choose(rows)
+    install(compared[best], Path(out), chord_table)
+    return rows.insert_column(2, (pl.int_range(pl.len()) == best).alias("selected"))
 
 
 def study_candidates(

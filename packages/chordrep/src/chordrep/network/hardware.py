@@ -54,7 +54,7 @@ def _has_bf16(device: torch.device) -> bool:
 def keep_freed_memory() -> None:
     """Stop glibc from returning each step's activations to the system and faulting them back.
 
-    This holds for the whole process, so commands call it and the library does not.
+    This holds for the whole process, so only commands and training call it.
     """
     if platform.libc_ver()[0] == "glibc":
         libc = ctypes.CDLL(None)

@@ -8,8 +8,8 @@ import numpy as np
 
 from chordrep.chords.vocabulary import Ids, Vocabulary
 from chordrep.network.packing import ALIGNMENT
+from chordrep.recipe import Recipe
 from chordrep.training.corpus import Corpus
-from chordrep.training.recipe import Recipe
 
 SHUFFLE_BUFFER = 50_000
 

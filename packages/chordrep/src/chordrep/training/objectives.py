@@ -19,13 +19,13 @@ from chordrep.network.dropout import Masks
 from chordrep.network.fast import FastNetwork, supports
 from chordrep.network.packing import States
 from chordrep.network.stock import StockNetwork
+from chordrep.recipe import Recipe
 from chordrep.training.examples import Example
 from chordrep.training.intervals import IntervalFeatures
 from chordrep.training.losses import context_pairs, contrastive_loss, skip_gram_loss
 from chordrep.training.masking import Masked, corrupt
 from chordrep.training.priors import chord_features
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import Recipe
 
 # Steps of the usual size would wreck the weights that compute the interval features.
 _BUILT_IN = ("structure", ".embeddings.", ".rel_embeddings.", ".layer.0.")

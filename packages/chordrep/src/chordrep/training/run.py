@@ -10,16 +10,16 @@ import numpy as np
 import torch
 
 from chordrep.checkpoints.folder import check_replaceable, digest, fingerprint
-from chordrep.checkpoints.size import Size
 from chordrep.chords.vocabulary import Ids
 from chordrep.embedding.backends import chunks
 from chordrep.errors import ChordrepError
 from chordrep.network.hardware import compute_dtype
+from chordrep.recipe import Recipe
+from chordrep.settings import Size
 from chordrep.training.corpus import Corpus
 from chordrep.training.examples import batches, epoch_examples
 from chordrep.training.loop import optimise
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import Recipe
 from chordrep.training.start import Start, prepare
 
 _HELD_OUT_CHORDS = 8000

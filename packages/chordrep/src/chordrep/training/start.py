@@ -11,7 +11,6 @@ import torch
 from chordrep.checkpoints.architectures import create_model, load_model
 from chordrep.checkpoints.card import model_card
 from chordrep.checkpoints.folder import atomic_folder, read_json, read_record, write_record
-from chordrep.checkpoints.size import Size
 from chordrep.checkpoints.tokenizer import read_vocabulary, write_tokenizer
 from chordrep.chords.keys import Transposer
 from chordrep.chords.table import FILE_NAME, ChordTable
@@ -19,12 +18,13 @@ from chordrep.chords.vocabulary import Vocabulary, is_tag
 from chordrep.embedding.backends import chord_limit, read_weights
 from chordrep.errors import ChordrepError, ChordrepWarning
 from chordrep.network.fast import supports
+from chordrep.recipe import MODELS, Recipe
+from chordrep.settings import Size
 from chordrep.training.corpus import Corpus
 from chordrep.training.intervals import has_room
 from chordrep.training.objectives import MaskedObjective, Objective, SkipGramObjective
 from chordrep.training.priors import attend_to_neighbours
 from chordrep.training.processes import Processes
-from chordrep.training.recipe import MODELS, Recipe
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 
 OPTIONS = {
     "help_option_names": ["-h", "--help"],
@@ -43,6 +43,8 @@ class Program(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
             sys.stdout.reconfigure(errors="backslashreplace")
         with warnings.catch_warnings():
+            if not sys.warnoptions:
+                warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(
                 f"Warning: {message}", err=True
             )

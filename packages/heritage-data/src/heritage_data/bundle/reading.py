@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 import polars as pl
-from joblib import Parallel, delayed
 
+from heritage_data._shared.workers import in_parallel
 from heritage_data.bundle.entries import Entry, list_entries
 from heritage_data.bundle.identify import Rule, identify
 from heritage_data.errors import HeritageDataError
@@ -35,19 +36,17 @@ def measure_pieces(
     jobs: int = 1,
 ) -> Iterator[tuple[Entry, Measured | None]]:
     """Each piece in the files with `measure` of its notes; None where it is left out."""
-    results = Parallel(jobs, return_as="generator")(
-        delayed(_measure)(entry, folders[entry.source], measure) for entry in entries
-    )
+    results = in_parallel(partial(_measure, folders=folders, measure=measure), entries, jobs)
     for pieces in progress(results, len(entries), "Reading notes", "file"):
         yield from pieces
 
 
 def _measure(
-    entry: Entry, folder: Path, measure: Callable[[Score], Measured]
+    entry: Entry, folders: Mapping[str, Path], measure: Callable[[Score], Measured]
 ) -> list[tuple[Entry, Measured | None]]:
     if entry.left_out:
         return [(entry, None)]
-    path = folder / stored_name(entry.path)
+    path = folders[entry.source] / stored_name(entry.path)
     try:
         score = _read(entry, path)
     except HeritageDataError as error:

@@ -5,9 +5,11 @@ import json
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from heritage_data._shared.workers import in_parallel
 from heritage_data._shared.writing import atomic_path
 from heritage_data.collection.reading import Part, Reading, Request, failure, read_music
 from heritage_data.errors import HeritageDataWarning
@@ -19,7 +21,6 @@ _PACKAGE = Path(__file__).parent.parent
 _READERS = (
     "collection/reading.py",
     "corpora/chord_files.py",
-    "decoding.py",
     "estimator/*.npz",
     "estimator/*.py",
     "notation/*.py",
@@ -27,6 +28,7 @@ _READERS = (
     "scores/**/*.py",
     "scoring.py",
     "tables.py",
+    "_shared/*.py",
 )
 _LIBRARIES = ("converter21", "music21", "verovio")
 # Starting a process costs about as much as reading this many files.
@@ -56,12 +58,8 @@ def read_files(
             else:
                 readings[path] = reading
     if unread:
-        from joblib import Parallel, delayed, effective_n_jobs
-
-        workers = jobs or min(effective_n_jobs(-1), 1 + len(unread) // _FILES_PER_JOB)
-        fresh = Parallel(workers, return_as="generator")(
-            delayed(read_music)(path.absolute(), request) for path in unread
-        )
+        read = partial(read_music, request=request)
+        fresh = in_parallel(read, [path.absolute() for path in unread], jobs, _FILES_PER_JOB)
         shown = progress(fresh, len(unread), "Reading", "file")
         for (path, key), reading in zip(unread.items(), shown, strict=True):
             readings[path] = reading
@@ -114,7 +112,7 @@ class _Cache:
         return reading._replace(parts=parts) if current else None
 
     def put(self, key: str, reading: Reading) -> None:
-        if self._folder is None:
+        if self._folder is None or not reading.lasting:
             return
         # A failure while splitting says nothing of the whole file.
         split = self._request.split and len(reading.parts) != 1

@@ -25,9 +25,10 @@ _SCHEMA = {
     **dict.fromkeys((*OPTIONAL_COLUMNS, "path", "origin", "scoring"), pl.String()),
     "movement": pl.Int64(),
 }
+_Place = tuple[str | None, int]  # A row of a worksheet.
 
 
-class Collection(NamedTuple):
+class Collected(NamedTuple):
     """`files_read` leaves out what came from the cache; `not_music` names files passed over."""
 
     pieces: pl.DataFrame
@@ -35,6 +36,7 @@ class Collection(NamedTuple):
     files_read: int
     profiles: dict[str, dict[str, float]]
     not_music: list[str]
+    rows: pl.DataFrame
 
 
 def collect(
@@ -48,21 +50,23 @@ def collect(
     split_movements: bool = False,
     encoding: str = "",
     ignore: tuple[Path, ...] = (),
-) -> Collection:
+) -> Collected:
     """Read each file that the sheet names. `jobs=0` uses every core.
 
     `ignore` holds files in the folder that are not music, such as earlier outputs.
     """
     files, problems = list_files(folder, (sheet, *ignore))
-    entries, sheet_problems = read_sheet(sheet, files, encoding)
+    entries, sheet_problems, listed = read_sheet(sheet, files, encoding)
     request = Request(chord_symbols, profiles, split_movements)
     readings, files_read = read_files([files[e.file] for e in entries], request, cache_folder, jobs)
     ids = _piece_ids([entry.file for entry in entries])
     pieces, measured = [], {}
+    made: dict[_Place, list[str | None]] = {}
     first_with: dict[tuple[str, ...], str] = {}
     for entry, reading, file_id in zip(entries, readings, ids, strict=True):
         if reading.error:
-            problems.append(entry.problem("unreadable", reading.error, kept=False))
+            kind = "interrupted" if reading.interrupted else "unreadable"
+            problems.append(entry.problem(kind, reading.error, kept=False))
             continue
         problems += entry.gaps()
         if reading.warning:
@@ -73,6 +77,7 @@ def collect(
             problems.append(entry.problem("same chords", message))
         for piece, part in zip(_pieces(file_id, entry, reading), reading.parts, strict=True):
             pieces.append(piece)
+            made.setdefault((entry.worksheet, entry.row), []).append(piece["piece_id"])
             if profiles and part.profile:
                 measured[piece["piece_id"]] = dict(zip(FEATURES, part.profile, strict=True))
             elif profiles:
@@ -90,7 +95,23 @@ def collect(
     used = {entry.file for entry in entries}
     not_music = [name for name in files if name not in used and not looks_like(name, music)]
     table = pl.DataFrame(pieces, schema=_SCHEMA).sort("piece_id")
-    return Collection(table, problems, files_read, dict(sorted(measured.items())), not_music)
+    rows = _rows(listed, made, problems)
+    return Collected(table, problems, files_read, dict(sorted(measured.items())), not_music, rows)
+
+
+def _rows(
+    listed: list[Entry], made: dict[_Place, list[str | None]], problems: list[Problem]
+) -> pl.DataFrame:
+    """Each row of the sheet in its own words, with each of its pieces or else its problem."""
+    columns = ("file", "composer", "title", "work")
+    lost = {(each.worksheet, each.sheet_row): each.message for each in problems if not each.kept}
+    rows = [
+        (*map(entry.cells.get, columns), piece_id, lost.get((entry.worksheet, entry.row)))
+        for entry in listed
+        for piece_id in made.get((entry.worksheet, entry.row), [None])
+    ]
+    schema = dict.fromkeys((*columns, "piece_id", "problem"), pl.String)
+    return pl.DataFrame(rows, schema, orient="row")
 
 
 def _hint_at_movements(names: list[str]) -> None:

@@ -5,15 +5,20 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from heritage_data.corpora.chord_files import TEXT_SUFFIXES, holds_labels, read_chords
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
+from heritage_data.estimator.api import estimate_score
 from heritage_data.notation.tokens import harte_to_token
 from heritage_data.profile.measure import profile_score, profile_tokens
+from heritage_data.scores.converter import ConverterStopped
 from heritage_data.scores.read import SCORE_SUFFIXES, read_score
 from heritage_data.scores.score import Score, split_movements
 from heritage_data.scoring import scoring_of
 
 MUSIC_SUFFIXES = frozenset({*SCORE_SUFFIXES, *TEXT_SUFFIXES})
+_XML_NO_MEMORY = 2
 # Each fact of a header, under its names in MusicXML, kern and chord files.
 _HEADER_KEYS = {
     "composer": ("composer", "artist"),
@@ -54,6 +59,8 @@ class Reading(NamedTuple):
     movements: int = 1
     error: str = ""
     warning: str = ""
+    interrupted: bool = False  # The error is the machine's, and says nothing of the file.
+    lasting: bool = True  # Whether another try is sure to give the same.
 
     def has_profiles(self) -> bool:
         return all(part.profile or part.unprofiled for part in self.parts)
@@ -72,14 +79,31 @@ def read_music(path: Path, request: Request) -> Reading:
                 reading = _read_labels(path, request)
             else:
                 reading = _read_notes(path, request)
-        except HeritageDataError as error:
-            return failure(_without_name(error, path))
         # One file that trips up a parser must not cost the thousand others.
         except Exception as error:
-            return failure(f"It could not be read ({error!r:.200}). Export it again.")
+            return _failed(error, path)
     remarks = [w.message for w in caught if issubclass(w.category, HeritageDataWarning)]
     texts = dict.fromkeys(_without_name(remark, path) for remark in remarks)
     return reading._replace(warning=" ".join(texts))
+
+
+def _failed(error: Exception, path: Path) -> Reading:
+    causes: list[BaseException] = [error]
+    while cause := causes[-1].__cause__ or causes[-1].__context__:
+        causes.append(cause)
+    # libxml2 reports a lack of memory as a fault of the document.
+    if any(
+        isinstance(each, MemoryError) or getattr(each, "code", 0) == _XML_NO_MEMORY
+        for each in causes
+    ):
+        message = "The memory ran out while it was read. Close other programs, and run this again."
+        return failure(message)._replace(interrupted=True, lasting=False)
+    if not isinstance(error, HeritageDataError):
+        message = f"It could not be read ({error!r:.200}). Export it again."
+        return failure(message)._replace(lasting=False)
+    stopped = any(isinstance(each, ConverterStopped) for each in causes)
+    lasting = not stopped and not any(getattr(each, "errno", None) for each in causes)
+    return failure(_without_name(error, path))._replace(interrupted=stopped, lasting=lasting)
 
 
 def _read_labels(path: Path, request: Request) -> Reading:
@@ -92,7 +116,7 @@ def _read_labels(path: Path, request: Request) -> Reading:
 
 def _read_notes(path: Path, request: Request) -> Reading:
     score = read_score(path)
-    one_line = score.notes["start"].n_unique() > 0.9 * len(score.notes)
+    one_line = _distinct(score, "start") > 0.9 * len(score.notes)
     if "chord-symbols" in score.header and one_line:
         message = "Its chords were estimated from a lead sheet's melody. Use --chord-symbols."
         warnings.warn(message, HeritageDataWarning, stacklevel=2)
@@ -100,13 +124,15 @@ def _read_notes(path: Path, request: Request) -> Reading:
     named = {"title": score.title, "composer": score.composer, "date": score.date}
     named["scoring"] = scoring_of(score.instruments) or ""
     header = _facts(score.header) | {name: text for name, text in named.items() if text}
-    return Reading(parts, header, "estimated", score.notes["movement"].n_unique())
+    return Reading(parts, header, "estimated", _distinct(score, "movement"))
+
+
+def _distinct(score: Score, column: str) -> int:
+    """By numpy, so that a worker never starts polars' threads."""
+    return len(np.unique(score.notes[column].to_numpy()))
 
 
 def _estimate(score: Score, request: Request) -> Part:
-    # Imported here, so that a run from the cache does not wait for scipy.
-    from heritage_data.estimator.api import estimate_score
-
     chords = estimate_score(score)
     labels = chords["chord"].to_list()
     tokens = [token for label in labels if (token := harte_to_token(label))]
@@ -120,6 +146,8 @@ def _profiled(part: Part, measure: Callable[[], Mapping[str, float]]) -> Part:
         values = measure()
     except HeritageDataError as error:
         return part._replace(unprofiled=str(error))
+    except MemoryError:
+        raise
     except Exception as error:
         return part._replace(unprofiled=f"It could not be profiled ({error!r:.200}).")
     return part._replace(profile=[float(value) for value in values.values()])

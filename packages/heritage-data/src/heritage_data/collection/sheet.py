@@ -67,8 +67,8 @@ class Entry(NamedTuple):
 
 def read_sheet(
     sheet: Path, files: dict[str, Path], encoding: str = ""
-) -> tuple[list[Entry], list[Problem]]:
-    """The usable rows of all worksheets, and the problems of the others and of unlisted music."""
+) -> tuple[list[Entry], list[Problem], list[Entry]]:
+    """The usable rows, the problems of the others and of unlisted music, and all the rows."""
     index = FileIndex(files, MUSIC_SUFFIXES)
     listed, problems = _read_rows(sheet, index, encoding)
     rows = [(entry, index.find(entry.file)) for entry in listed]
@@ -91,7 +91,7 @@ def read_sheet(
             cure = "Files of its kind cannot be read: export or unpack it, as MusicXML or MIDI."
         message = f"No row of the spreadsheet names this file. {cure}"
         problems.append(Problem(name, None, "not in sheet", False, message))
-    return list(entries.values()), problems
+    return list(entries.values()), problems, listed
 
 
 def _read_rows(sheet: Path, index: FileIndex, encoding: str) -> tuple[list[Entry], list[Problem]]:

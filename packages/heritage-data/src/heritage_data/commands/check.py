@@ -2,6 +2,8 @@ from pathlib import Path
 
 import click
 
+from heritage_data._shared.writing import write_table
+
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
 
@@ -22,39 +24,11 @@ def command(annotations: Path, corpora: tuple[Path, ...], out: Path | None) -> N
     Lists every year outside a composer's life, unknown id, duplicate, missing source and bad
     value, and fails if there is one.
     """
-    import warnings
+    from heritage_data.api.dates import check_annotations
 
-    import polars as pl
-
-    from heritage_data._shared.writing import write_table
-    from heritage_data.dating.annotations import COLUMNS, is_model_labelled, read_annotations
-    from heritage_data.dating.check import find_problems
-    from heritage_data.errors import HeritageDataError, HeritageDataWarning
-    from heritage_data.pieces import read_pieces
-
-    if not any((annotations / f"{name}.csv").exists() for name in COLUMNS):
-        raise HeritageDataError(
-            f"{annotations} holds no works.csv, composers.csv or migrations.csv. Check the path."
-        )
-    tables = read_annotations(annotations)
-    pieces = None
     if absent := [path for path in corpora if not path.exists()]:
-        message = f"{absent[0]} is not there, so ids were not checked."
-        warnings.warn(message, HeritageDataWarning, stacklevel=1)
-    elif corpora:
-        pieces = pl.concat(read_pieces(p, ["piece_id", "work_id", "composer"]) for p in corpora)
-    problems = find_problems(tables, pieces)
-    if len(problems):
-        lines = (f"{file}, row {row}: {message}" for file, row, _, message in problems.iter_rows())
-        raise HeritageDataError("\n".join((f"{len(problems)} problem(s):", *lines)))
-    origins = {name: table["source"] for name, table in tables._asdict().items() if name != "links"}
-    if len(tables.links):
-        origins["links"] = tables.links["reference"]
-    counts = pl.DataFrame(
-        [(name, len(cited), sum(map(is_model_labelled, cited))) for name, cited in origins.items()],
-        ["table", "rows", "model_labelled"],
-        orient="row",
-    )
+        click.echo(f"Warning: {absent[0]} is not there, so ids were not checked.", err=True)
+    counts = check_annotations(annotations, () if absent else corpora)
     if out:
         write_table(counts, out)
     checked = ", ".join(f"{rows} {name}" for name, rows, _ in counts.iter_rows())

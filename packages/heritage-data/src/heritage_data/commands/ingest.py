@@ -4,22 +4,11 @@ from pathlib import Path
 
 import click
 
-_CORPORA = (
-    "bundled",
-    "cross-era",
-    "cross-era-annotations",
-    "chordonomicon",
-    "when-in-rome",
-    "dcml",
-    "billboard",
-    "pop909",
-    "real-book",
-    "openewld",
-)
+from heritage_data.settings import CORPORA
 
 
 @click.command()
-@click.argument("name", type=click.Choice(_CORPORA, case_sensitive=False), metavar="NAME")
+@click.argument("name", type=click.Choice(CORPORA, case_sensitive=False), metavar="NAME")
 @click.option(
     "--out",
     required=True,
@@ -48,14 +37,7 @@ def command(name: str, out: Path, local: str, without: tuple[str, ...], verify: 
     NAME is bundled, cross-era, cross-era-annotations (titles only), chordonomicon, when-in-rome,
     dcml, billboard, pop909, real-book or openewld.
     """
-    from heritage_data.corpora.ingest import ingest, problems_path
+    from heritage_data.corpora.ingest import ingest_corpus
 
     others = [Path(path) for path in without if path]
-    pieces, problems = ingest(
-        name, out, Path(local) if local else None, without=others, verify=verify
-    )
-    click.echo(f"Wrote {pieces:,} pieces to {out}.")
-    if len(problems):
-        counts = problems["outcome"].value_counts().sort("outcome").iter_rows()
-        listed = ", ".join(f"{outcome}: {count:,}" for outcome, count in counts)
-        click.echo(f"See {problems_path(out)} ({listed}).")
+    click.echo(ingest_corpus(name, out, local, without=others, verify=verify))

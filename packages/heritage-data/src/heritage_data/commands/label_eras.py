@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from heritage_data._shared.writing import write_table
+
 _INPUT = click.Path(exists=True, dir_okay=False, path_type=Path)
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 
@@ -37,25 +39,11 @@ def command(
     if any(paths.count(path.resolve()) > 1 for path in (out, target) if path):
         raise click.UsageError("--out and --target must be files of their own.")
 
-    import polars as pl
+    from heritage_data.api.dates import label_eras
 
-    from heritage_data._shared.writing import write_table
-    from heritage_data.dating.annotations import Lives, empty_table, read_annotation_table
-    from heritage_data.eras.labels import label_eras, leave_out_the_dead
-    from heritage_data.errors import HeritageDataError
-    from heritage_data.pieces import read_pieces, scan_pieces
-
-    table = scan_pieces(dated, ("piece_id", "composer", "year", "left_out")).collect()
-    if not table.schema["year"].is_integer():
-        raise HeritageDataError(f"{dated}: its years are not numbers. Run `heritage-data date`.")
-    names = read_pieces(stated, ["piece_id", "era"]).cast(pl.String).rows() if stated else []
-    era = pl.col("piece_id").replace_strict(dict(names), default=None, return_dtype=pl.String)
-    lives = Lives(
-        read_annotation_table(composers, "composers") if composers else empty_table("composers")
-    )
-    labels = label_eras(table.with_columns(era=era), lives)
-    write_table(labels, out)
+    eras = label_eras(dated, stated=stated, composers=composers, alive_from=alive_from)
+    write_table(eras.labels, out)
     if target:
-        write_table(leave_out_the_dead(table, lives, alive_from), target)
-    counts = labels["era"].fill_null("none").value_counts().sort("era").rows()
+        write_table(eras.target, target)
+    counts = eras.labels["era"].fill_null("none").value_counts().sort("era").rows()
     click.echo(f"Eras: {', '.join(f'{era} {count:,}' for era, count in counts)}.")

@@ -1,6 +1,5 @@
 """`heritage-data profile`: the style profiles that a table of chords allows."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import click
@@ -24,28 +23,17 @@ def command(pieces: Path, out: Path, problems: Path | None) -> None:
     import polars as pl
 
     from heritage_data._shared.writing import write_table
+    from heritage_data.api.profiles import chord_profiles
     from heritage_data.errors import HeritageDataError
-    from heritage_data.pieces import read_pieces
-    from heritage_data.profile.measure import TooShort, profile_tokens
     from heritage_data.profile.table import write_profiles
-    from heritage_data.progress import progress
 
     problems = problems or out.with_suffix(".problems.csv")
     if out.suffix.lower() not in (".parquet", ".pq"):
         raise HeritageDataError(f"{out}: profiles are written as Parquet. Name a .parquet file.")
     if len({path.resolve() for path in (pieces, out, problems)}) < 3:
         raise HeritageDataError("PIECES, --out and --problems must be three different files.")
-    table = read_pieces(pieces, ["piece_id", "chords"]).cast(pl.String, strict=False)
-    failures = []
-
-    def profiles() -> Iterator[tuple[str, dict[str, float]]]:
-        for piece_id, chords in progress(table.iter_rows(), len(table), "Profiling", "piece"):
-            try:
-                yield piece_id, profile_tokens((chords or "").split())
-            except TooShort as error:
-                failures.append((piece_id, str(error)))
-
-    written = write_profiles(profiles(), out)
+    failures: list[tuple[str, str]] = []
+    written = write_profiles(chord_profiles(pieces, failures), out)
     schema = {"piece_id": pl.String, "reason": pl.String}
     write_table(pl.DataFrame(failures, schema, orient="row"), problems)
     click.echo(f"Wrote the profiles of {written:,} pieces to {out}.")

@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -10,11 +11,14 @@ import polars as pl
 import pyarrow.parquet as pq
 from tqdm import tqdm
 
-from heritage_data._shared.writing import write_table
+from heritage_data import settings as package_settings
+from heritage_data._shared.declaring import check
+from heritage_data._shared.results import Result, keeps_warnings
+from heritage_data._shared.writing import StrPath, write_table
 from heritage_data.corpora.sequences import BATCH_ROWS, Sequences
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.notation.tokens import parse_token, token_pitch_classes
-from heritage_data.notation.vocabulary import Vocabulary, common_vocabulary
+from heritage_data.notation.vocabulary import common_vocabulary, read_vocabulary
 from heritage_data.pieces import scan_pieces, write_batches
 
 ROLES = ("target", "pretrain", "adapt", "validate")
@@ -27,17 +31,42 @@ _REWRITES = {
 }
 
 
-def export_roles(
-    roles: Path,
-    out: Path,
-    vocabulary: Vocabulary | None = None,
+@dataclass(frozen=True, repr=False)
+class Exported(Result):
+    summary: pl.DataFrame
+
+    def __repr__(self) -> str:
+        lines = (
+            f"{role}: {pieces:,} pieces; {rewritten:,} of {chords:,} chords rewritten"
+            for role, pieces, _, chords, rewritten, _ in self.summary.iter_rows()
+        )
+        return "\n".join([*lines, f"The vocabulary has {self.summary['vocabulary'][0]:,} chords."])
+
+
+@keeps_warnings
+def export_sequences(
+    roles: StrPath,
+    out: StrPath,
+    settings: package_settings.Sequences = package_settings.Sequences(),
     *,
-    collapse_repeats: bool = True,
-    inversions: bool = True,
-    min_count: int = 10,
-    max_vocabulary: int = 3000,
-) -> pl.DataFrame:
-    """Write the sequences and their side tables into `out`, and return the summary."""
+    vocabulary: StrPath | None = None,
+) -> Exported:
+    """Rewrite each role's pieces to an encoder's tokens, and write the chord table.
+
+    It goes from files to files, since a corpus to pre-train on may not fit in memory.
+
+    Args:
+        roles: the folder that `partition_corpora` saved.
+        out: the folder to write.
+        settings: a `heritage_data.settings.Sequences`.
+        vocabulary: a tokenizer.json, a checkpoint folder or a list of tokens. Without it, or with
+            an empty file, the vocabulary comes from the pre-training pieces.
+
+    Returns:
+        The frame `summary`, with a row a role, and `warnings`.
+    """
+    check(settings)
+    roles, out = Path(roles), Path(out)
     if out.resolve() == roles.resolve():
         raise HeritageDataError(f"--out {out} would overwrite the input. Name another folder.")
     paths = {role: roles / f"{role}.parquet" for role in ROLES}
@@ -45,22 +74,23 @@ def export_roles(
         scan_pieces(path, ("piece_id", "chords"))
 
     def simplify(token: str) -> str:
-        return token if inversions else token.partition("/")[0]
+        return token if settings.inversions else token.partition("/")[0]
 
-    if vocabulary is None:
+    known = read_vocabulary(Path(vocabulary)) if vocabulary else None
+    if known is None:
         seen: Counter[str] = Counter()
         for batch in _batches(paths["pretrain"], "counting", ["chords"]):
             for token, count in Sequences(batch["chords"]).counts().items():
                 seen[simplify(token)] += count
-        vocabulary = common_vocabulary(seen, min_count, max_vocabulary)
-    nearest = vocabulary.nearest
+        known = common_vocabulary(seen, settings.min_count, settings.max_vocabulary)
+    nearest = known.nearest
     convert = cache(lambda token: nearest(simplify(token)))
 
     summary, rewrites, dropped = [], [], []
     for role, path in paths.items():
         counts: Counter[str] = Counter()
         empty: list[str] = []
-        batches = _rewritten(path, convert, collapse_repeats, counts, empty)
+        batches = _rewritten(path, convert, settings.collapse_repeats, counts, empty)
         pieces = write_batches(batches, out / path.name)
         changed = [
             (role, token, convert(token), _kind(token, convert(token)), count)
@@ -77,7 +107,7 @@ def export_roles(
                 f"{path}: words such as {foreign[0]!r} are no chords; see {out / 'rewrites.csv'}."
             )
 
-    write_table(vocabulary.table(), out / "chord_table.csv")
+    write_table(known.table(), out / "chord_table.csv")
     write_table(pl.DataFrame(rewrites, schema=_REWRITES, orient="row"), out / "rewrites.csv")
     write_table(
         pl.DataFrame(dropped, schema=["role", "piece_id", "reason"], orient="row"),
@@ -85,9 +115,9 @@ def export_roles(
     )
     table = pl.DataFrame(
         summary, schema=["role", "pieces", "dropped", "chords_read", "rewritten"], orient="row"
-    ).with_columns(vocabulary=len(vocabulary))
+    ).with_columns(vocabulary=len(known))
     write_table(table, out / "summary.csv")
-    return table
+    return Exported(table)
 
 
 def _batches(path: Path, task: str, columns: list[str] | None = None) -> Iterator[pl.DataFrame]:

@@ -1,13 +1,15 @@
 """Fetch a corpus, read it, and write its pieces table with a table of problems beside it."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
-from heritage_data._shared.writing import write_table
+from heritage_data._shared.writing import StrPath, write_table
 from heritage_data.errors import HeritageDataError
 from heritage_data.pieces import scan_pieces, write_piece_batches
+from heritage_data.settings import CORPORA
 
 POPULAR = ("billboard", "pop909", "real-book", "openewld")
 Problem = tuple[str | None, str | None, str, str]
@@ -17,15 +19,44 @@ def problems_path(out: Path) -> Path:
     return out.with_suffix(".problems.csv")
 
 
-def ingest(
+@dataclass(frozen=True, repr=False)
+class Ingested:
+    out: Path
+    pieces: int
+    problems: pl.DataFrame
+
+    def __repr__(self) -> str:
+        counts = self.problems["outcome"].value_counts().sort("outcome").iter_rows()
+        listed = ", ".join(f"{outcome}: {count:,}" for outcome, count in counts)
+        note = f"\nSee {problems_path(self.out)} ({listed})." if listed else ""
+        return f"Wrote {self.pieces:,} pieces to {self.out}.{note}"
+
+
+def ingest_corpus(
     name: str,
-    out: Path,
-    local: Path | None = None,
+    out: StrPath,
+    local: StrPath | None = None,
     *,
     without: Sequence[Path] = (),
     verify: bool = True,
-) -> tuple[int, pl.DataFrame]:
-    """Write the corpus `name` to `out`. Return the number of pieces, and the problems."""
+) -> Ingested:
+    """Read a public corpus into a pieces table, fetching it if need be.
+
+    It writes as it reads, since a corpus may not fit in memory.
+
+    Args:
+        name: one of `heritage_data.settings.CORPORA`.
+        out: the table, as .parquet. Its problems go beside it, to *.problems.csv.
+        local: a downloaded file, or a folder of them. For bundled, data/corpus.parquet.
+        without: for pop and jazz, pieces tables whose tunes are left out.
+        verify: refuse files that differ from the pinned checksum.
+
+    Returns:
+        The number of `pieces`, and the frame `problems`.
+    """
+    name, out, local = name.lower(), Path(out), Path(local) if local else None
+    if name not in CORPORA:
+        raise HeritageDataError(f"There is no corpus {name!r}. Choose from: {', '.join(CORPORA)}.")
     if out.suffix.lower() != ".parquet":
         raise HeritageDataError(
             f"--out {out}: a pieces table is Parquet. End its name in .parquet."
@@ -48,7 +79,7 @@ def ingest(
     schema = dict.fromkeys(("piece_id", "path", "outcome", "reason"), pl.String)
     table = pl.DataFrame(problems, schema=schema, orient="row")
     write_table(table, problems_path(out))
-    return pieces, table
+    return Ingested(out, pieces, table)
 
 
 def _read(

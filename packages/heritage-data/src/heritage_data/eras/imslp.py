@@ -4,9 +4,9 @@ import tempfile
 from pathlib import Path
 
 import polars as pl
-from joblib import Parallel, delayed
 from tqdm import tqdm
 
+from heritage_data._shared.workers import in_parallel
 from heritage_data.corpora.imslp_midi import unpack_midi
 from heritage_data.eras.notes import NoteCorpus, Problem, assemble, note_row
 from heritage_data.errors import HeritageDataError
@@ -24,9 +24,7 @@ def read_imslp_notes(folder: Path, jobs: int = 1) -> NoteCorpus:
         sheet = read_table(unpacked / "pieces.csv", ["file"]).with_columns(
             piece_id=pl.col("file").str.strip_prefix("midi/").str.strip_suffix(".mid")
         )
-        results = Parallel(jobs, return_as="generator")(
-            delayed(_read)(unpacked / file) for file in sheet["file"]
-        )
+        results = in_parallel(_read, [unpacked / file for file in sheet["file"]], jobs)
         progress = tqdm(results, "Reading notes", len(sheet), unit="file", disable=None)
         rows = []
         problems: list[Problem] = [(None, path, why) for path, why in refused.rows()]

@@ -1,10 +1,14 @@
 """The tables that every corpus of notes is read into."""
 
+import warnings
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
 
+from heritage_data._shared.writing import write_table
+from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.identity.composers import composer_key
 from heritage_data.scores.score import Score
 
@@ -24,6 +28,18 @@ class NoteCorpus(NamedTuple):
     notes: pl.DataFrame
     pieces: pl.DataFrame
     problems: pl.DataFrame
+
+    def save(self, folder: Path) -> None:
+        """With no piece, it writes the problems alone and raises an error."""
+        problems = folder / "problems.csv"
+        write_table(self.problems, problems)
+        if self.pieces.is_empty():
+            raise HeritageDataError(f"No piece of the corpus can be read. See {problems}.")
+        write_table(self.pieces, folder / "pieces.parquet")
+        write_table(self.notes, folder / "notes.parquet")
+        if len(self.problems):
+            message = f"{len(self.problems):,} piece(s) have no notes. {problems} says why."
+            warnings.warn(message, HeritageDataWarning, stacklevel=2)
 
 
 def note_row(score: Score, **about: str | None) -> pl.DataFrame:

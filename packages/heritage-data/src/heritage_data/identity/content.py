@@ -17,7 +17,9 @@ import polars as pl
 from rapidfuzz.distance import LCSseq
 from scipy import sparse
 
-THRESHOLD = 0.35
+from heritage_data.settings import Roles
+
+THRESHOLD = Roles.content_threshold
 _CANDIDATES = 30
 # Fewer shared runs than this are a stock progression, not a piece.
 _MIN_RUNS = 10

@@ -10,7 +10,7 @@ import polars as pl
 
 from heritage_data.errors import HeritageDataError
 from heritage_data.pieces import scan_pieces, write_batches
-from heritage_data.profile.scale import FEATURES, PROFILE_VERSION
+from heritage_data.profile.scale import FEATURES, PROFILE_VERSION, WEIGHTS
 
 # Stored values are multiples of this, so that each takes under a byte.
 STEP = 1 / 16
@@ -27,7 +27,39 @@ def write_profiles(
     NaN becomes null. Pairs are taken as they come, so a large corpus need not fit in memory.
     """
     pairs = iter(profiles.items() if isinstance(profiles, Mapping) else profiles)
-    return write_batches(_batches(pairs), path, profile_version=str(PROFILE_VERSION))
+    return write_batches(map(rounded, _batches(pairs)), path, profile_version=str(PROFILE_VERSION))
+
+
+def write_profile_table(table: pl.DataFrame, path: str | os.PathLike[str]) -> None:
+    write_batches([table], path, profile_version=str(PROFILE_VERSION))
+
+
+def profile_table(pairs: Iterable[tuple[str, _Profile]]) -> pl.DataFrame:
+    return pl.concat(_batches(iter(pairs)))
+
+
+def rounded(table: pl.DataFrame) -> pl.DataFrame:
+    """As it is stored."""
+    return _frame(table["piece_id"], np.round(table[:, 1:].to_numpy() / STEP) * STEP, FEATURES)
+
+
+def feature_shares(profiles: pl.DataFrame) -> pl.DataFrame:
+    """Turn a table of profiles back into what was counted: shares from 0 to 1.
+
+    A stored profile is rounded, so its share `s` is off by up to `sqrt(s) / (16 * weight)`, with
+    the feature's weight in scale.csv.
+
+    Args:
+        profiles: `piece_id` and some or all features, as from `read_profiles`.
+    """
+    names = [name for name in profiles.columns if name in WEIGHTS]
+    roots = profiles[names].to_numpy().astype(np.float64) / [WEIGHTS[name] for name in names]
+    return _frame(profiles["piece_id"], np.minimum(roots**2, 1).round(6), names)
+
+
+def _frame(ids: Iterable[str], values: np.ndarray, names: Iterable[str]) -> pl.DataFrame:
+    table = pl.DataFrame(dict(zip(names, values.T, strict=True)), nan_to_null=True)
+    return table.insert_column(0, pl.Series("piece_id", ids, pl.String))
 
 
 def _batches(pairs: Iterator[tuple[str, _Profile]]) -> Iterator[pl.DataFrame]:
@@ -38,9 +70,7 @@ def _batches(pairs: Iterator[tuple[str, _Profile]]) -> Iterator[pl.DataFrame]:
         for row, (piece_id, profile) in zip(values, pairs, strict=False):
             ids.append(piece_id)
             row[:] = in_order(profile)
-        rounded = np.round(values[: len(ids)] / STEP) * STEP
-        table = pl.DataFrame(dict(zip(FEATURES, rounded.T, strict=True)), nan_to_null=True)
-        yield table.insert_column(0, pl.Series("piece_id", ids, pl.String))
+        yield _frame(ids, values[: len(ids)], FEATURES)
         if len(ids) < _BATCH:
             return
 

@@ -12,6 +12,7 @@ from heritage_data.identity import content
 from heritage_data.identity.composers import ComposerIndex, composer_key, credited_names
 from heritage_data.identity.titles import Title, parse_title
 from heritage_data.identity.works import Certainty, Match, doubtful_mozart_sonatas, match_titles
+from heritage_data.settings import Roles
 
 _BLOCK = 5000
 _LONG_NAME = 3  # words, not counting articles and the like
@@ -30,9 +31,9 @@ class Rules:
     passes over corpora of more than `content_limit` pieces (0: no limit).
     """
 
-    separate_composers: bool = True
-    content_threshold: float = content.THRESHOLD
-    content_limit: int = 100_000
+    separate_composers: bool = Roles.separate_composers
+    content_threshold: float = Roles.content_threshold
+    content_limit: int = Roles.content_limit
 
     def checks_content(self, pieces: int) -> bool:
         return self.content_threshold > 0 and not 0 < self.content_limit < pieces

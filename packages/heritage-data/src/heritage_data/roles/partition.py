@@ -2,12 +2,16 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
+from pathlib import Path
 
 import polars as pl
 
+from heritage_data._shared.results import Result
+from heritage_data._shared.writing import StrPath, write_table
 from heritage_data.errors import HeritageDataWarning
 from heritage_data.identity.titles import parse_title
+from heritage_data.pieces import write_batches
 from heritage_data.roles.overlaps import Rules, find_copies, find_overlaps
 from heritage_data.roles.plan import COLUMNS, ROLES, Plan, assign
 from heritage_data.roles.verify import ABOVE, verify
@@ -16,10 +20,25 @@ REASONS = ("same work", "same chords", "doubtful work", "same composer", "outsid
 _NAMES = ("piece_id", "composer", "work_title", "title")
 
 
-class Partition(NamedTuple):
+@dataclass(frozen=True, repr=False)
+class Partition(Result):
     roles: dict[str, pl.DataFrame]
     removals: pl.DataFrame
     summary: pl.DataFrame
+
+    def save(self, folder: StrPath) -> None:
+        for role, pieces in self.roles.items():
+            parts = pieces.iter_slices(50_000) if len(pieces) else [pieces]
+            write_batches(parts, Path(folder, f"{role}.parquet"))
+        write_table(self.removals, Path(folder, "removals.csv"))
+        write_table(self.summary, Path(folder, "summary.csv"))
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            "{role}: {corpus}, {pieces} of {before} pieces".format(**row)
+            + ("" if row["chords_checked"] else " (chords not compared)")
+            for row in self.summary.iter_rows(named=True)
+        )
 
 
 def partition(

@@ -42,9 +42,13 @@ def convert(form: str, text: str) -> Any:
     if not line.endswith(b"\n"):
         raise ConverterStopped(
             f"the {form} reader stopped, or passed its limit of {seconds:,.0f} seconds. "
-            "Export it as MusicXML"
+            "Run this again, and if it stops again, export it as MusicXML"
         )
     result, error = json.loads(line)
+    if error.startswith(("MemoryError", "ImportError", "OSError")):
+        raise ConverterStopped(
+            f"the {form} reader stopped ({error}). Run this again, or export it as MusicXML"
+        )
     if error:
         raise UnreadableScore(
             f"it cannot be read as {form} ({error}). Correct it, or export it as MusicXML"

@@ -1,18 +1,33 @@
 """Comparisons and sensitivity, for any data that a model takes."""
 
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from opdyn.api.inputs import any_panel, read_means
+from opdyn._shared.results import Result, keeps_warnings
+from opdyn._shared.writing import StrPath, write_table
+from opdyn.api.inputs import any_panel, any_weights, read_means
 from opdyn.api.models import BASELINES, Models, named_models
+from opdyn.errors import OpdynWarning
+from opdyn.evaluation.agreement import agreement_table
 from opdyn.evaluation.candidates import candidates
 from opdyn.evaluation.comparison import Comparison, compare_models
-from opdyn.evaluation.sensitivity import dimension_sweep, two_windows
-from opdyn.models.settings import resolve_dimension_weights
+from opdyn.evaluation.holdout import training_origin
+from opdyn.evaluation.sensitivity import (
+    dimension_sweep,
+    first_dimension_paths,
+    split_fault,
+    two_windows,
+)
+from opdyn.frames import labelled
+from opdyn.models.state_dependent import StateDependentDeGroot
 from opdyn.timeline import Time
 
 
+@keeps_warnings
 def compare(
     X: Any,
     train_end: Time | None = None,
@@ -40,7 +55,7 @@ def compare(
             all that went before. Each has at least three steps behind it. 0 turns this off.
     """
     panel, counts = read_means(X, counts)
-    weights = resolve_dimension_weights(dimension_weights, panel.dimensions)
+    weights = any_weights(dimension_weights, panel.dimensions)
     unfitted = candidates(named_models(models), weights)
     unfitted |= {(name, "none"): kind() for name, kind in BASELINES.items()}
     return compare_models(panel, train_end, unfitted, weights, counts, horizon, origins)
@@ -54,7 +69,7 @@ def sweep_dimensions(
     Columns: dimensions, model, weighting, target, source, weight, identified.
     """
     panel = any_panel(X)
-    weights = resolve_dimension_weights(dimension_weights, panel.dimensions)
+    weights = any_weights(dimension_weights, panel.dimensions)
     return dimension_sweep(panel, named_models(models), weights)
 
 
@@ -67,5 +82,73 @@ def split_windows(
     Columns: window, start, end, model, weighting, target, source, weight, identified.
     """
     panel = any_panel(X)
-    weights = resolve_dimension_weights(dimension_weights, panel.dimensions)
+    weights = any_weights(dimension_weights, panel.dimensions)
     return two_windows(panel, split, named_models(models), weights)
+
+
+@dataclass(frozen=True)
+class Sensitivity(Result):
+    dimension_sweep: pl.DataFrame
+    first_dimension: pl.DataFrame
+    windows: pl.DataFrame
+
+    def save(self, folder: StrPath) -> None:
+        for name in ("dimension_sweep", "first_dimension", "windows"):
+            write_table(getattr(self, name), Path(folder, f"{name}.csv"))
+
+
+@keeps_warnings
+def sensitivity(
+    X: Any,
+    train_end: Time | None = None,
+    *,
+    split: Time | None = None,
+    models: Models = ("degroot", "fj", "state_dependent"),
+    dimension_weights: Any = None,
+) -> Sensitivity:
+    """Show how the fitted weights depend on the dimensions kept and on the period fitted.
+
+    Args:
+        X, train_end, models, dimension_weights: as in `compare`. The state-dependent model gives
+            paths alone.
+        split: the time before and after which the weights are fitted apart.
+
+    Returns:
+        The frames `dimension_sweep` (as `sweep_dimensions`, on the training times), `windows` (as
+        `split_windows`; empty without a usable `split`) and `first_dimension` (each model's
+        recursive path on it), with `warnings` and `save(folder)`.
+    """
+    panel, named = any_panel(X), named_models(models)
+    weights = any_weights(dimension_weights, panel.dimensions)
+    linear = {name: m for name, m in named.items() if not isinstance(m, StateDependentDeGroot)}
+    if split is not None and (fault := split_fault(panel, split)):
+        warnings.warn(f"windows.csv is left empty. {fault}", OpdynWarning, stacklevel=2)
+        split = None
+    sweep = dimension_sweep(panel.window(0, training_origin(panel, train_end) + 1), linear, weights)
+    paths = first_dimension_paths(panel, train_end, named, weights)
+    if split is None:
+        windows = labelled(sweep.drop("dimensions"), window="", start="", end="").clear()
+    else:
+        windows = two_windows(panel, split, linear, weights)
+    return Sensitivity(sweep, paths, windows)
+
+
+def agreement(first: Any, second: Any, *, draws: int = 9999, seed: int = 0) -> pl.DataFrame:
+    """Correlate two tables of weights, beside what relabelling the agents gives.
+
+    Args:
+        first, second: frames or paths with `target, source, weight`, and perhaps `model` and
+            `weighting`, like `Comparison.influence`.
+        draws: random relabellings; all are tried if there are no more.
+        seed: of the relabellings.
+
+    Returns:
+        For each matrix, `correlation, chance_low, chance_high, p_value`. Read the rows whose
+        `cells` are `between`: large self-weights alone make any two matrices agree in `all`.
+    """
+    from opdyn.tables.side import read_fits
+    from opdyn.tables.sources import read_table
+
+    ours, theirs = read_table(first), read_table(second)
+    both = f"{ours.name} and {theirs.name}"
+    return agreement_table(read_fits(ours), read_fits(theirs), both, draws, seed)

@@ -6,11 +6,18 @@ from typing import Any, Self
 import polars as pl
 from numpy.typing import ArrayLike
 
+from opdyn._shared.results import keeps_warnings
 from opdyn.api.inputs import read_means
 from opdyn.api.models import PublicNetwork
 from opdyn.arrays import Floats
+from opdyn.checks import as_floats
+from opdyn.errors import OpdynError
 from opdyn.inference import edge_estimates, latent
-from opdyn.inference.inputs import check_means, check_whole
+from opdyn.inference.analysis import Analysis, analyse
+from opdyn.inference.inputs import Means, check_means, check_whole
+from opdyn.inference.nesting import Observations
+from opdyn.inference.power import power_table
+from opdyn.timeline import Time
 
 
 def edge_table(
@@ -81,6 +88,104 @@ def edge_pvalues(
     field = edge_estimates.P_ALIKE if allow_likeness else edge_estimates.P_VALUE
     pvalues = edge_estimates.estimate_edges(checked, None)[field]
     return edge_estimates.adjust_pvalues(pvalues) if adjust else pvalues
+
+
+@keeps_warnings
+def analyse_edges(
+    data: Any,
+    counts: Any = None,
+    *,
+    observations: Any = None,
+    cluster_by: Sequence[str] = (),
+    train_end: Time | None = None,
+    mask: Any = None,
+    level: float = 0.9,
+    latent: bool | None = None,
+    null_fits: int = 59,
+    seed: int = 0,
+) -> Analysis:
+    """Test every edge, and fit the latent models, as `opdyn test-edges` does.
+
+    Args:
+        data, counts, mask, level: as in `edge_table`.
+        observations: a table of the rows behind the means: `time` or `year`, `agent`, the
+            dimensions, and the columns of `cluster_by`.
+        cluster_by: its columns whose rows are alike, the outermost first.
+        train_end: the last time to use; by default, all.
+        latent: whether to fit the latent models; by default, if that takes only seconds.
+        null_fits: fits to draws without influence, behind each latent weight's null range.
+        seed: of those draws.
+
+    Returns:
+        The frames `tests` (`edge_table`, and p-values that allow for likeness from the start),
+        `latent` and `noise` (each level of clusters' variance), with `warnings` and `save(folder)`.
+    """
+    check_whole(seed, "seed", 0)
+    check_whole(null_fits, "null_fits", 0)
+    means, rows = _design(data, counts, observations, cluster_by, train_end, mask)
+    return analyse(
+        means, rows, cluster_by, level=level, latent=latent, null_fits=null_fits, seed=seed
+    )
+
+
+def power(
+    data: Any,
+    counts: Any = None,
+    *,
+    power: float = 0.8,
+    seed: int = 0,
+    observations: Any = None,
+    cluster_by: Sequence[str] = (),
+    train_end: Time | None = None,
+    mask: Any = None,
+) -> pl.DataFrame:
+    """Say how large a weight the edge test could detect in a panel, and in larger ones like it.
+
+    Args:
+        data, counts, observations, cluster_by, train_end, mask: as in `analyse_edges`.
+        power: how often the weight must be found, at p <= 0.05 before any adjustment.
+        seed: of the simulated panels.
+
+    Returns:
+        `times, observations, detectable_weight, power_at_0.3`, averaged over the edges. The first
+        row is the panel as it is; the others have more times, or a multiple of the observations.
+        The weight is null where not even 1 would be found.
+
+    Raises:
+        TooLittleData: if no edge can be tested.
+    """
+    check_whole(seed, "seed", 0)
+    if not 0 < power < 1:
+        raise OpdynError(f"power must lie between 0 and 1, such as 0.8, not {power!r}.")
+    means, _ = _design(data, counts, observations, cluster_by, train_end, mask)
+    return power_table(means, power, seed)
+
+
+def _design(
+    data: Any,
+    counts: Any,
+    observations: Any,
+    cluster_by: Sequence[str],
+    end: Time | None,
+    mask: Any,
+) -> tuple[Means, Observations | None]:
+    if isinstance(cluster_by, str) or bool(cluster_by) == (observations is None):
+        raise OpdynError(
+            "Give both observations and a list of its columns as cluster_by, or neither."
+        )
+    panel, counts = read_means(data, counts)
+    if end is not None:
+        panel = panel.select(end=end)
+        if counts is not None and (counts := as_floats(counts, "counts")).ndim > 1:
+            counts = counts[..., : len(panel.times), :]
+    means = check_means(panel, counts, mask)
+    if observations is None:
+        return means, None
+    from opdyn.tables.inference import read_observations
+    from opdyn.tables.sources import read_table
+
+    rows = read_observations(read_table(observations), means, cluster_by)
+    return means.with_clusters(rows.members()), rows
 
 
 class _PublicLatent(latent._LatentModel, PublicNetwork):

@@ -9,7 +9,7 @@ import numpy as np
 
 from opdyn.arrays import Floats
 from opdyn.labels import Names, is_series
-from opdyn.models.settings import resolve_state
+from opdyn.models.settings import resolve_dimension_weights, resolve_state
 from opdyn.panel import Panel, as_panel, is_frame
 
 
@@ -29,6 +29,15 @@ def any_state(given: Any, agents: Names, dimensions: Names, what: str) -> Floats
     from opdyn.tables.side import read_state
 
     return read_state(given, agents, dimensions)
+
+
+def any_weights(given: Any, dimensions: Names) -> Floats | None:
+    """Dimension weights, which may be a table of `dimension, weight`."""
+    if _is_table(given) and "weight" in getattr(given, "columns", ["weight"]):
+        from opdyn.tables.side import read_dimension_weights
+
+        given = read_dimension_weights(given, dimensions)
+    return resolve_dimension_weights(given, dimensions)
 
 
 def read_means(data: Any, counts: Any) -> tuple[Panel, Any]:

@@ -1,16 +1,12 @@
 """The input that `test-edges` and `power` share: means, their observations, and a mask."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
-
-if TYPE_CHECKING:
-    from opdyn.inference.inputs import Means
-    from opdyn.inference.nesting import Observations
 
 SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
@@ -38,11 +34,8 @@ def means_options(command: Any) -> Any:
     return command
 
 
-def load_means(
-    file: Path, outputs: list[Path], options: shared.Options
-) -> "tuple[Means, Observations | None]":
-    from opdyn.inference.inputs import check_means
-    from opdyn.tables.inference import read_observations
+def load_means(file: Path, outputs: list[Path], options: shared.Options) -> dict[str, Any]:
+    """The arguments that `analyse_edges` and `power` share."""
     from opdyn.tables.side import read_ties
 
     observations, mask = options["observations"], options["mask"]
@@ -50,10 +43,10 @@ def load_means(
         raise click.UsageError("--observations and --cluster go together: give both, or neither.")
     check_outputs([file, observations, mask], outputs)
     panel = shared.load_panel(file, options)
-    ties = read_ties(shared.load_table(mask, options), panel.agents) if mask else None
-    with shared.naming(file):
-        means = check_means(panel.select(end=options["train_end"] or None), mask=ties)
-    if not observations:
-        return means, None
-    rows = read_observations(shared.load_table(observations, options), means, options["clusters"])
-    return means.with_clusters(rows.members()), rows
+    return {
+        "data": panel,
+        "mask": read_ties(shared.load_table(mask, options), panel.agents) if mask else None,
+        "observations": shared.load_table(observations, options) if observations else None,
+        "cluster_by": options["clusters"],
+        "train_end": options["train_end"] or None,
+    }

@@ -30,13 +30,12 @@ def command(
     A pair that is not listed weighs 0, and an empty weight is passed over.
     """
     from opdyn._shared.writing import write_table
-    from opdyn.evaluation.agreement import agreement_table
-    from opdyn.tables.side import read_fits
+    from opdyn.api.evaluation import agreement
 
     if out:
         check_outputs([first, second], [out])
-    ours, theirs = (read_fits(shared.load_table(f, options, where=True)) for f in (first, second))
-    table = agreement_table(ours, theirs, f"{first} and {second}", draws, seed)
+    tables = (shared.load_table(file, options, where=True) for file in (first, second))
+    table = agreement(*tables, draws=draws, seed=seed)
     if out:
         write_table(table, out)
     for row in table.filter(cells="between").iter_rows(named=True):

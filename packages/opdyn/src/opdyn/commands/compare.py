@@ -6,8 +6,6 @@ import click
 from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 
-_TABLES = ("influence", "susceptibility", "errors", "skill", "forecasts")
-
 
 @click.command(short_help="Score models against persistence on held-out times.")
 @click.argument("file", type=shared.FILE)
@@ -36,12 +34,11 @@ def command(file: Path, out: Path, names: tuple[str, ...], plots: bool, **option
     Writes influence.csv, susceptibility.csv, errors.csv, skill.csv, forecasts.csv and
     metrics.json. Other files in the folder are left alone.
     """
-    from opdyn._shared.writing import write_json, write_table
     from opdyn.api.evaluation import compare
-    from opdyn.evaluation.summary import metrics_document
+    from opdyn.evaluation.comparison import TABLES
     from opdyn.tables.counts import read_counts
 
-    check_outputs([file, *options.values()], [out / f"{name}.csv" for name in _TABLES])
+    check_outputs([file, *options.values()], [out / f"{name}.csv" for name in TABLES])
     panel = shared.load_panel(file, options)
     models = shared.make_models(names, panel, options)
     weights = shared.load_dimension_weights(panel, options)
@@ -60,9 +57,7 @@ def command(file: Path, out: Path, names: tuple[str, ...], plots: bool, **option
             horizon=options["horizon"],
             origins=options["origins"],
         )
-    for name in _TABLES:
-        write_table(getattr(result, name), out / f"{name}.csv")
-    write_json(metrics_document(result), out / "metrics.json")
+    result.save(out)
     if plots:
         from opdyn.plots.influence import heat_maps
         from opdyn.plots.paths import path_panels

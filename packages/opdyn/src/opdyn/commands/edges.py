@@ -1,16 +1,12 @@
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from opdyn._shared.writing import check_outputs
 from opdyn.commands import _options as shared
 from opdyn.commands._means import SHARE
-from opdyn.errors import OpdynError
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 
@@ -52,12 +48,8 @@ def command(
     `bootstrap` gives the intervals, `null` the ranges with no influence, and any other a summary
     of sensitivity. If the first two columns have other names, give both with --run.
     """
-    import polars as pl
-
     from opdyn._shared.writing import write_table
-    from opdyn.inference import replicates as fits
-    from opdyn.tables.inference import read_keyed
-    from opdyn.tables.side import read_dimension_weights
+    from opdyn.api.replicates import edge_ranges
 
     outputs = [path for path in (out, weights_out, sensitivity_out) if path]
     if len({path.resolve() for path in outputs}) < len(outputs):
@@ -66,58 +58,20 @@ def command(
     check_outputs([*replicates, influence, dimension_weights, *test_files], outputs)
     load = partial(shared.load_table, options=options)
     options["run"] = options["run"] or ("kind", "replicate")
-    estimates = read_keyed(load(influence), fits.EDGE, ["weight"])
-    estimates = estimates.filter(pl.col("model").is_in(fits.MODELS))
-    if estimates.is_empty():
-        raise OpdynError(f"{influence} has no weights of degroot or fj. Fit one of these first.")
-    names = estimates["weighting"].unique(maintain_order=True).to_list()
-    if set(names) - {"equal", "variance"} or ("variance" in names and not dimension_weights):
-        raise OpdynError(
-            f"{influence} has the weightings {', '.join(names)}. The replicates can be fitted "
-            "under `equal`, and with --dimension-weights under `variance`."
-        )
-
-    parts = []
-    for path in replicates:
-        drawn = shared.load_panel(path, options)
-        _require_same_agents(estimates, influence, set(drawn.agents), path)
-        weightings = {
-            name: None
-            if name == "equal"
-            else read_dimension_weights(dimension_weights, drawn.dimensions)
-            for name in names
-        }
-        with shared.naming(path):
-            drawn = drawn.select(end=train_end or None)
-            parts.append(fits.fit_replicates(drawn, weightings, jobs or -1))
-    weights = pl.concat(parts)
-    if len(parts) > 1 and weights.select("kind", "replicate", *fits.EDGE).is_duplicated().any():
-        raise OpdynError("Two REPLICATES tables share a kind and replicate. Give each one once.")
-
-    edges = fits.summarise_edges(estimates, weights, level)
-    if tests:
-        pvalues = read_keyed(load(test_files[0]), ["target", "source"], ["p_value", "p_adjusted"])
-        _require_same_agents(
-            estimates, influence, {*pvalues["target"], *pvalues["source"]}, test_files[0]
-        )
-        latent = estimates.drop("weighting").clear()
-        # Without latent fits, their table is a header alone.
-        if len(test_files[1].read_bytes().strip().splitlines()) > 1:
-            latent = read_keyed(load(test_files[1]), ["model", "target", "source"], ["weight"])
-        edges = fits.add_tests(edges, pvalues, latent, fdr)
-    write_table(edges, out)
-    if weights_out:
-        write_table(weights, weights_out)
-    if sensitivity_out:
-        write_table(fits.summarise_sensitivity(estimates, weights), sensitivity_out)
+    # Without latent fits, their table is a header alone.
+    tested = [load(f) for f in test_files if f.stem == "tests" or b"\n" in f.read_bytes().strip()]
+    found = edge_ranges(
+        [shared.load_panel(path, options) for path in replicates],
+        load(influence),
+        **dict(zip(("tests", "latent"), tested, strict=False)),
+        dimension_weights=dimension_weights,
+        train_end=train_end or None,
+        level=level,
+        fdr=fdr,
+        jobs=jobs or -1,
+    )
+    tables = (found.edges, found.weights, found.sensitivity)
+    for table, path in zip(tables, (out, weights_out, sensitivity_out), strict=True):
+        if path:
+            write_table(table, path)
     click.echo(f"Wrote {', '.join(map(str, outputs))}.")
-
-
-def _require_same_agents(
-    estimates: "pl.DataFrame", influence: Path, agents: set[str], path: Path
-) -> None:
-    if odd := sorted(agents ^ set(estimates["target"])):
-        raise OpdynError(
-            f"{path} and {influence} differ in the agents {', '.join(odd)}. "
-            "Make both from the same study."
-        )

@@ -21,11 +21,11 @@ def command(means: Path, out: Path | None, power: float, seed: int, **options: A
     how often a weight of 0.3 is. Both are averages over the edges.
     """
     from opdyn._shared.writing import write_table
-    from opdyn.inference.power import power_table
+    from opdyn.api import inference
 
-    checked, _ = load_means(means, [out] if out else [], options)
+    design = load_means(means, [out] if out else [], options)
     with shared.naming(means):
-        table = power_table(checked, power, seed)
+        table = inference.power(**design, power=power, seed=seed)
     if out:
         write_table(table, out)
     click.echo(f"times  observations  weight found in {power:.0%} of panels  power at 0.3")

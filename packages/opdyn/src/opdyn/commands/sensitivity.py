@@ -25,15 +25,7 @@ def command(file: Path, out: Path, plots: bool, **options: Any) -> None:
     and windows.csv (weights before and after --split). Without --split, or with one at or
     past either end of the times, windows.csv has only a header.
     """
-    from opdyn._shared.writing import write_table
-    from opdyn.evaluation.holdout import training_origin
-    from opdyn.evaluation.sensitivity import (
-        dimension_sweep,
-        first_dimension_paths,
-        split_fault,
-        two_windows,
-    )
-    from opdyn.frames import labelled
+    from opdyn.api.evaluation import sensitivity
 
     if options["anchors"]:
         raise click.UsageError("--anchors does not apply here: each fit has its own first states.")
@@ -41,32 +33,26 @@ def command(file: Path, out: Path, plots: bool, **options: Any) -> None:
     panel = shared.load_panel(file, options)
     weights = shared.load_dimension_weights(panel, options)
     models = shared.make_models(shared.INFLUENCE_MODELS, panel, options)
-    linear = {name: models[name] for name in ("degroot", "fj")}
-    train_end = options["train_end"] or None
-
     with shared.naming(file):
-        split = options["split"]
-        if split and (fault := split_fault(panel, split)):
-            click.echo(f"Warning: windows.csv is left empty. {fault}", err=True)
-            split = None
-        train = panel.window(0, training_origin(panel, train_end) + 1)
-        sweep = dimension_sweep(train, linear, weights)
-        paths = first_dimension_paths(panel, train_end, models, weights)
-        if split:
-            windows = two_windows(panel, split, linear, weights)
-        else:
-            windows = labelled(sweep.drop("dimensions"), window="", start="", end="").clear()
-    for name, table in zip(_TABLES, (sweep, paths, windows), strict=True):
-        write_table(table, out / f"{name}.csv")
+        found = sensitivity(
+            panel,
+            options["train_end"] or None,
+            split=options["split"] or None,
+            models=models,
+            dimension_weights=weights,
+        )
+    found.save(out)
     if plots:
         from opdyn.plots.influence import heat_maps, sweep_panels
         from opdyn.plots.paths import path_panels
         from opdyn.plots.style import save
 
-        save(sweep_panels(sweep.filter(model="degroot")), out / "dimension_sweep.png")
-        save(path_panels(paths, panel.times), out / "first_dimension.png")
-        if windows.height:
-            save(heat_maps(windows.filter(model="degroot")), out / "windows.png")
+        save(
+            sweep_panels(found.dimension_sweep.filter(model="degroot")), out / "dimension_sweep.png"
+        )
+        save(path_panels(found.first_dimension, panel.times), out / "first_dimension.png")
+        if found.windows.height:
+            save(heat_maps(found.windows.filter(model="degroot")), out / "windows.png")
         else:
             (out / "windows.png").unlink(missing_ok=True)
     click.echo(f"Wrote {', '.join(f'{name}.csv' for name in _TABLES)} to {out}.")

@@ -47,24 +47,16 @@ def command(
     ranges under no influence) and noise.csv (the variance that each level of clusters adds).
     Without latent models or --cluster, these two hold only a header.
     """
-    from opdyn._shared.writing import write_table
-    from opdyn.inference.analysis import analyse
+    from opdyn.api.inference import analyse_edges
 
     tables = [out / f"{name}.csv" for name in ("tests", "latent", "noise")]
     outputs = [*tables, out / "edges.png"] if plots else tables
-    checked, rows = load_means(means, outputs, options)
+    design = load_means(means, outputs, options)
     with shared.naming(means):
-        results = analyse(
-            checked,
-            rows,
-            options["clusters"],
-            level=level,
-            latent=latent,
-            null_fits=null_fits,
-            seed=seed,
+        results = analyse_edges(
+            **design, level=level, latent=latent, null_fits=null_fits, seed=seed
         )
-    for frame, path in zip(results, tables, strict=True):
-        write_table(frame, path)
+    results.save(out)
     if plots:
         from opdyn.plots.edges import intervals
         from opdyn.plots.style import save

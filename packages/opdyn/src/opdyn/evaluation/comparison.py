@@ -1,15 +1,18 @@
 """Compare models on held-out times, and from a rolling origin, against simple baselines."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 import polars.selectors as cs
 
+from opdyn._shared.results import Result
+from opdyn._shared.writing import StrPath, write_json, write_table
 from opdyn.arrays import Flags, Floats
 from opdyn.checks import as_floats, check_steps
-from opdyn.errors import OpdynError
+from opdyn.errors import OpdynError, TooLittleData
 from opdyn.evaluation.candidates import (
     Label,
     each_warning_once,
@@ -19,6 +22,7 @@ from opdyn.evaluation.candidates import (
 from opdyn.evaluation.holdout import error_table, training_origin
 from opdyn.evaluation.rolling import rolling_skill
 from opdyn.evaluation.skill import on_common_ground, skill_rows
+from opdyn.evaluation.summary import metrics_document
 from opdyn.frames import labelled, nullable, product
 from opdyn.models.base import Model
 from opdyn.models.describe import align
@@ -27,10 +31,11 @@ from opdyn.panel import Panel, path_frame
 from opdyn.timeline import Time
 
 MAX_FORECAST_ROWS = 20_000_000
+TABLES = ("influence", "susceptibility", "errors", "skill", "forecasts")
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Result):
     """What `compare` found, as polars tables.
 
     Attributes:
@@ -58,6 +63,13 @@ class Comparison:
         networks = self._networks().items()
         frames = {label: _susceptibilities(m) for label, m in networks if m._anchored}
         return _stack(frames) if frames else _empty(("agent",), ("susceptibility", "stubbornness"))
+
+    def save(self, folder: StrPath) -> None:
+        """Write the five tables as CSV files of their names, and metrics.json."""
+        for name in TABLES:
+            write_table(getattr(self, name), Path(folder, f"{name}.csv"))
+        metrics = metrics_document(self.influence, self.susceptibility, self.errors, self.skill)
+        write_json(metrics, Path(folder, "metrics.json"), indent=1)
 
     def _networks(self) -> dict[Label, InfluenceModel]:
         return {label: m for label, m in self.models.items() if isinstance(m, InfluenceModel)}
@@ -106,7 +118,7 @@ def compare_models(
     held_out = {label: (path - panel.values)[:, origin + 1 :] for label, path in paths.items()}
     held_out = on_common_ground(held_out)
     if np.isnan(held_out["persistence", "none"]).all():
-        raise OpdynError(
+        raise TooLittleData(
             f"Nothing after {train.times[-1]} can be both forecast and checked, because values "
             "are missing at that time or after it. Choose another end of training."
         )

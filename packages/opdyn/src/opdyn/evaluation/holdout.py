@@ -7,7 +7,7 @@ import polars.selectors as cs
 
 from opdyn.arrays import Floats
 from opdyn.checks import listing
-from opdyn.errors import OpdynError
+from opdyn.errors import TooLittleData
 from opdyn.evaluation import metrics
 from opdyn.evaluation.candidates import Label
 from opdyn.evaluation.skill import on_common_ground, skills
@@ -23,14 +23,14 @@ def training_origin(panel: Panel, train_end: Time | None) -> int:
     """The position of the last training time, which must leave steps on both sides."""
     times = panel.times
     if len(times) < 3:
-        raise OpdynError(
+        raise TooLittleData(
             f"Too few steps: a comparison needs three times, and there are only {listing(times)}."
         )
     if train_end is None:
         return len(times) - 1 - math.ceil((len(times) - 1) / 4)
     origin = panel.position(train_end)
     if not 0 < origin < len(times) - 1:
-        raise OpdynError(
+        raise TooLittleData(
             f"Training up to {train_end} leaves no step to {'forecast' if origin else 'fit'}. "
             f"Choose a time from {times[1]} to {times[-2]}."
         )

@@ -2,11 +2,14 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from opdyn._shared.results import Result
+from opdyn._shared.writing import StrPath, write_table
 from opdyn.errors import OpdynWarning
 from opdyn.frames import nullable
 from opdyn.inference import effort
@@ -24,10 +27,15 @@ _LATENT_COLUMNS = {
 _PATIENCE = 5  # seconds, for latent fits that nobody has asked for
 
 
-class Analysis(NamedTuple):
+@dataclass(frozen=True)
+class Analysis(Result):
     tests: pl.DataFrame  # the edge table, then p_value_alike and p_adjusted_alike
     latent: pl.DataFrame
     noise: pl.DataFrame  # component, variance, share
+
+    def save(self, folder: StrPath) -> None:
+        for name in ("tests", "latent", "noise"):
+            write_table(getattr(self, name), Path(folder, f"{name}.csv"))
 
 
 def analyse(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from opdyn.arrays import Flags, Floats, Indices
 from opdyn.checks import as_floats
-from opdyn.errors import OpdynError
+from opdyn.errors import OpdynError, TooLittleData
 from opdyn.models.settings import resolve_structure
 from opdyn.panel import Panel, as_panel
 
@@ -89,7 +89,7 @@ def check_means(means: Any, counts: Any = None, mask: Any = None) -> Means:
         panel = panel.select(dimensions=[name for name in panel.dimensions if name not in column])
     runs, times, agents, dimensions = panel.values.shape
     if times < (3 if runs == 1 else 2) or agents < 2 or dimensions < 1:
-        raise OpdynError(
+        raise TooLittleData(
             "At least 3 times (2 with several trajectories), 2 agents and 1 dimension are needed, "
             f"but the means have {times}, {agents} and {dimensions}."
         )
@@ -108,9 +108,9 @@ def check_means(means: Any, counts: Any = None, mask: Any = None) -> Means:
             "observed, and a positive number elsewhere."
         )
     if not sizes.any():
-        raise OpdynError("Nothing was observed: every count is 0.")
+        raise TooLittleData("Nothing was observed: every count is 0.")
     if (empty | (sizes == 0)).all():
-        raise OpdynError("Every mean with a count above 0 lacks a value. Are the values empty?")
+        raise TooLittleData("Every mean with a count above 0 lacks a value. Are the values empty?")
     sizes = np.where(empty, 0.0, sizes)
     panel = replace(panel, values=np.where(sizes[..., None] > 0, panel.values, np.nan))
     allowed = resolve_structure(mask, None, panel.agents)[0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from opdyn.arrays import Floats
 from opdyn.checks import listing, non_negative
-from opdyn.errors import IdentificationWarning, OpdynError, OpdynWarning
+from opdyn.errors import IdentificationWarning, OpdynError, OpdynWarning, TooLittleData
 from opdyn.inference import effort
 from opdyn.inference.em import fit_latent
 from opdyn.inference.inputs import Means, check_means, check_whole
@@ -41,7 +41,7 @@ class _LatentModel(InfluenceModel):
         check_whole(self.max_iter, "max_iter", 1)
         means = check_means(X, counts, self.mask)
         if unseen := np.array(means.panel.agents)[~means.counts.any((0, 1))].tolist():
-            raise OpdynError(f"Every count of agent {listing(unseen)} is 0. Leave it out.")
+            raise TooLittleData(f"Every count of agent {listing(unseen)} is 0. Leave it out.")
         distinct, same = means.distinct()
         series, place = Series.of(distinct), same.argmax(1)
         effort.announce(type(self).__name__, effort.latent_seconds(series, self._has_anchors))

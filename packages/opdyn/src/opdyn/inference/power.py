@@ -12,7 +12,7 @@ import polars as pl
 from scipy.special import ndtr, ndtri
 
 from opdyn.arrays import Floats, Indices
-from opdyn.errors import OpdynError
+from opdyn.errors import TooLittleData
 from opdyn.inference import dynamics, effort
 from opdyn.inference.dynamics import Parameters
 from opdyn.inference.edge_estimates import testable_edges
@@ -42,7 +42,7 @@ def power_table(
     series = Series.for_test(distinct)
     testable = testable_edges(series) & distinct.allowed & ~series.still[:, None]
     if not testable.any():
-        raise OpdynError(
+        raise TooLittleData(
             "No edge can be tested: the agents are observed together too seldom, never move or "
             "never differ. Give a panel with the noise that you expect."
         )

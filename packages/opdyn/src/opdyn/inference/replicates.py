@@ -8,7 +8,7 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from opdyn.arrays import Floats
-from opdyn.errors import OpdynError
+from opdyn.errors import OpdynError, TooLittleData
 from opdyn.inference.inputs import cell_name
 from opdyn.panel import Panel
 from opdyn.solver.batch import fit_batch
@@ -30,7 +30,9 @@ def fit_replicates(
     """
     states = replicates.values
     if states.shape[1] < 2:
-        raise OpdynError("A fit needs two or more training times. Check the times and --train-end.")
+        raise TooLittleData(
+            "A fit needs two or more training times. Check the times and --train-end."
+        )
     for *cell, dimension in np.argwhere(np.isnan(states))[:1].tolist():
         raise OpdynError(
             f"{replicates.dimensions[dimension]!r} is missing for {cell_name(replicates, *cell)}. "

@@ -6,7 +6,7 @@ import numpy as np
 
 from opdyn.arrays import Flags, Floats, Indices
 from opdyn.checks import listing
-from opdyn.errors import OpdynError, OpdynWarning
+from opdyn.errors import OpdynError, OpdynWarning, TooLittleData
 from opdyn.panel import Panel
 
 
@@ -15,12 +15,12 @@ def check_trainable(panel: Panel, missing: str) -> None:
     if missing not in ("warn", "ignore", "raise"):
         raise OpdynError(f"missing must be 'warn', 'ignore' or 'raise', not {missing!r}.")
     if times < 2:
-        raise OpdynError(
+        raise TooLittleData(
             f"Too few steps: there is only one time ({panel.timeline.label(0)}), and a fit needs "
             "at least two in a row."
         )
     if agents < 2:
-        raise OpdynError(
+        raise TooLittleData(
             f"There is only one agent ({panel.agents[0]}), and influence needs at least two."
         )
 
@@ -59,7 +59,7 @@ def report_missing(panel: Panel, usable: Flags, missing: str) -> Indices:
         causes.append(f"values are missing for {named}")
     cause = " and ".join(causes) or "some anchors are missing, or no trajectory has two times"
     if not counts.any():
-        raise OpdynError(
+        raise TooLittleData(
             f"Too few steps: none has an agent and all its sources observed, since {cause}. Leave "
             "out the agents that are rarely observed (--min-observed), or give a mask."
         )

@@ -1,6 +1,6 @@
 """Every table about changes over time, from the dated works of a window."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -28,25 +28,17 @@ _COURSES = {"feature": pl.String, "group": pl.String, "time": pl.Int64, "compose
 _EXAMPLES = _TEST | {"side": pl.String, "rank": pl.Int64, "work": pl.Int64, "value": pl.Float64}
 
 
-@dataclass(frozen=True)
-class Changes:
-    tests: pl.DataFrame
-    courses: pl.DataFrame
-    works: pl.DataFrame
-    summary: dict[str, Any]
-
-
-def find_changes(
+def change_tables(
     works: Works,
     groups: Ints,
     names: list[str],
     window: Window,
     *,
-    fdr: float = 0.05,
-    level: float = 0.9,
-    seed: int = 0,
-) -> Changes:
-    """`groups` gives each composer's place in `names`."""
+    fdr: float,
+    level: float,
+    seed: int,
+) -> tuple[dict[str, pl.DataFrame], dict[str, Any]]:
+    """The tables of `Changes` by name, and its summary. `groups` places composers in `names`."""
     values = remove_confounds(works).values
     years = works.table["year"].to_numpy().astype(np.float64)
     means = group_means(works.composers, values)
@@ -77,7 +69,8 @@ def find_changes(
         "notes": _notes(results, sample, names),
     }
     courses = _courses(works, values, groups, names, window, level, seed)
-    return Changes(tests, courses, _examples(works, values, groups, names, supported), summary)
+    examples = _examples(works, values, groups, names, supported)
+    return {"tests": tests, "courses": courses, "works": examples}, summary
 
 
 def _tests(

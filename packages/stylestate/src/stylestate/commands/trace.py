@@ -32,7 +32,6 @@ def command(
         raise click.UsageError("Name an edge with --target and --source, or a table with --out.")
 
     from stylestate._shared.writing import check_outputs, write_table
-    from stylestate.tables.read import read_table
     from stylestate.tables.stored import read_observations
     from stylestate.tracing import movers
     from stylestate.tracing.results import EDGE
@@ -40,12 +39,7 @@ def command(
 
     check_outputs([weights, influence, observations], [out])
     pieces = read_observations(observations)
-    changes = movers.leave_out_changes(
-        read_table(weights, ["kind", "replicate", *EDGE, "weight"]),
-        read_table(influence, [*EDGE, "weight"]),
-        pieces,
-    )
-    changes = movers.choose(changes, **edge)
+    changes = movers.choose(movers.leave_out_changes(weights, influence, pieces), **edge)
     count = top or changes.height
     if out:
         write_table(movers.top_movers(changes, count), out)

@@ -1,6 +1,5 @@
 """Every table about precedents, from dated works."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,29 +21,16 @@ _FEW_COMPOSERS = 10
 _THREADS = 2  # Each holds a fit of its own, which is large with many composers.
 
 
-@dataclass(frozen=True)
-class Precedents:
-    pairs: pl.DataFrame
-    first_ten: pl.DataFrame
-    features: pl.DataFrame
-    works: pl.DataFrame
-    composers: pl.DataFrame
-    confounds: pl.DataFrame
-    check: pl.DataFrame
-    links: pl.DataFrame
-    summary: dict[str, Any]
-
-
-def find_precedents(
+def precedent_tables(
     works: Works,
     lives: pl.DataFrame,
     links: pl.DataFrame,
     *,
-    held_out_from: int = 1850,
-    resamples: int = 50,
-    seed: int = 0,
-) -> Precedents:
-    """`lives` has `composer, born, died, country`; `links`, `source, target, kind, reference`."""
+    held_out_from: int,
+    resamples: int,
+    seed: int,
+) -> tuple[dict[str, pl.DataFrame], dict[str, Any]]:
+    """The tables of `Precedents` by name, and its summary."""
     timeline, adjusted = Timeline.of(works), remove_confounds(works)
     model = Model(timeline, style_space(adjusted.values, works.composers))
     fit = model.fit()
@@ -68,17 +54,17 @@ def find_precedents(
         "seed": seed,
         "notes": _notes(works, pairs, adjusted, placed),
     }
-    return Precedents(
-        pairs,
-        _first_ten(works, model, fit, resamples, seed),
-        evidence.shared_features(works, adjusted.values, model, fit),
-        evidence.closest_works(works, model, fit),
-        composers,
-        _confounds(works, timeline, adjusted, fit),
-        checked,
-        placed,
-        summary,
-    )
+    tables = {
+        "pairs": pairs,
+        "first_ten": _first_ten(works, model, fit, resamples, seed),
+        "features": evidence.shared_features(works, adjusted.values, model, fit),
+        "works": evidence.closest_works(works, model, fit),
+        "composers": composers,
+        "confounds": _confounds(works, timeline, adjusted, fit),
+        "check": checked,
+        "links": placed,
+    }
+    return tables, summary
 
 
 def _pairs(works: Works, fit: Fit) -> pl.DataFrame:

@@ -21,7 +21,7 @@ import polars as pl
 from scipy import linalg, sparse
 from threadpoolctl import threadpool_limits
 
-from stylestate.errors import StylestateError
+from stylestate.errors import TooLittleData
 from stylestate.kalman import Floats, Ints, totals_by_step
 from stylestate.observations import WORK_IN_A_YEAR
 from stylestate.resampling.batch import Corpus, codes, composer_or_work
@@ -72,7 +72,7 @@ def fit_null(corpus: Corpus, table: pl.DataFrame) -> NullModel:
     centre = corpus.values[pieces].mean(axis=0)
     squares, axes = principal_axes(corpus.values[pieces] - centre)
     if not len(squares):
-        raise StylestateError("The pieces of the training years are all alike: no null fits.")
+        raise TooLittleData("The pieces of the training years are all alike: no null fits.")
     spreads = np.sqrt(squares / pieces.sum())
     scores = (corpus.values - centre) @ axes / spreads
     means = totals_by_step(units, scores, np.ones(len(units)))[1] / sizes[:, None]
@@ -118,7 +118,7 @@ def fit_null(corpus: Corpus, table: pl.DataFrame) -> NullModel:
 def _training_units(corpus: Corpus, leaders: Ints) -> Ints:
     units = np.flatnonzero(corpus.years[leaders] <= corpus.window.train_end)
     if len(units) < _LEAST_UNITS:
-        raise StylestateError(
+        raise TooLittleData(
             f"Only {len(units)} works date from {corpus.window.train_end} or earlier, and a "
             f"no-influence model needs {_LEAST_UNITS}. Add works, or name other kinds with --kind."
         )

@@ -9,19 +9,10 @@ import polars as pl
 
 from stylestate.resampling import draws
 from stylestate.resampling.batch import Corpus, codes, composer_or_work
+from stylestate.settings import KINDS
 
 # Fixed, and each chunk has its own seed, so that the results do not depend on the workers.
 CHUNK_SIZE = 100
-KINDS = (
-    "bootstrap",
-    "null",
-    "without_work",
-    "without_composer",
-    "years",
-    "Q",
-    "confident",
-    "sourced",
-)
 SUBSETS = {
     "confident": pl.col("confidence").is_in(["low", "very low", "very_low"]).fill_null(False),
     "sourced": pl.col("model_labelled"),

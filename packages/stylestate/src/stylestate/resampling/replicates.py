@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,23 +11,26 @@ import polars as pl
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
+from stylestate._shared.results import Result, keeps_warnings
 from stylestate.errors import StylestateError, StylestateWarning
-from stylestate.kalman import PAPER_Q, PAPER_R0, Floats, check_noise
+from stylestate.kalman import Floats, check_noise
 from stylestate.observations import Observations, grid_frame, value_frame
 from stylestate.resampling import plans
 from stylestate.resampling.batch import Corpus
 from stylestate.resampling.draws import Chunk
+from stylestate.settings import KINDS, Kalman, Resample
 from stylestate.space import fit_space
 from stylestate.states import choose_noise
+from stylestate.tables.inputs import Source, as_table
 from stylestate.tables.pieces import clean_vectors
 from stylestate.tables.read import Table
+from stylestate.tables.write import write_described, write_summary
 
-SWEEP = (0.00001, 0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01)
 _OFTEN_REDRAWN = 0.05
 
 
 @dataclass(frozen=True)
-class Replicates:
+class Replicates(Result):
     states: dict[str, Floats]
     """By kind: (replicate, time, agent, dimension)."""
     labels: dict[str, list[str]]
@@ -46,21 +50,31 @@ class Replicates:
             .hstack(value_frame(values, self.observations.dimensions))
         )
 
+    def save(self, replicates: Path, summary: Path | None = None) -> None:
+        write_described(self.to_frame(), replicates, {"table": "replicates"})
+        if summary:
+            write_summary(self.summary, summary)
 
+    def __str__(self) -> str:
+        counts = (f"{kind} {len(labels)}" for kind, labels in self.labels.items())
+        return f"Replicates: {', '.join(counts)}."
+
+
+@keeps_warnings
 def resample(
     observations: Observations,
     *,
-    kinds: Sequence[str] = plans.KINDS,
-    replicates: int = 1000,
-    year_replicates: int = 200,
-    cluster: str = "work",
-    sweep: Sequence[float] = SWEEP,
-    refit: pl.DataFrame | Table | None = None,
-    Q: float = PAPER_Q,
-    R0: float = PAPER_R0,
-    bin_years: int = 1,
-    estimate: bool = False,
-    seed: int = 0,
+    kinds: Sequence[str] = KINDS,
+    replicates: int = Resample.replicates,
+    year_replicates: int = Resample.year_replicates,
+    cluster: str = Resample.cluster,
+    sweep: Sequence[float] = Resample.sweep,
+    refit: Source | None = None,
+    Q: float = Kalman.Q,
+    R0: float = Kalman.R0,
+    bin_years: int = Kalman.bin_years,
+    estimate: bool = Kalman.estimate,
+    seed: int = Resample.seed,
     jobs: int | None = None,
 ) -> Replicates:
     """Make the states again from changed or simulated corpora.
@@ -68,8 +82,8 @@ def resample(
     The keywords are the options of `stylestate resample`. With `jobs=None`, joblib's
     `parallel_config` chooses the workers, such as a Dask cluster's; the results are the same.
     """
-    if not kinds or set(kinds) - set(plans.KINDS):
-        raise StylestateError(f"kinds is {kinds!r}; list some of {', '.join(plans.KINDS)}.")
+    if not kinds or set(kinds) - set(KINDS):
+        raise StylestateError(f"kinds is {kinds!r}; list some of {', '.join(KINDS)}.")
     if cluster not in ("work", "composer"):
         raise StylestateError(f"cluster is {cluster!r}; give 'work' or 'composer'.")
     if min(replicates, year_replicates, seed) < 0:
@@ -77,11 +91,15 @@ def resample(
     Q, R0 = choose_noise(observations, Q, R0, bin_years, estimate)
     for value in sweep:
         check_noise(value, R0)
-    vectors = None if refit is None else _vectors_behind(observations, Table.of(refit, "refit"))
+    vectors = (
+        None
+        if refit is None
+        else _vectors_behind(observations, as_table(refit, "refit", "piece_id"))
+    )
     corpus, table = Corpus.of(observations, Q, R0, bin_years, vectors), observations.table
 
     tasks: list[plans.Task] = []
-    facts: dict[str, dict[str, Any]] = {kind: {} for kind in plans.KINDS if kind in kinds}
+    facts: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS if kind in kinds}
     for kind, about in facts.items():
         if kind == "bootstrap":
             tasks += plans.bootstrap_tasks(corpus, table, cluster, replicates, seed)

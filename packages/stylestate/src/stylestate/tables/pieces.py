@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import polars as pl
 
-from stylestate.errors import StylestateError, StylestateWarning
+from stylestate.errors import StylestateError, StylestateWarning, TooLittleData
 from stylestate.groups import country_key
 from stylestate.kalman import Floats
 from stylestate.observations import METADATA
@@ -112,7 +112,7 @@ def _piece_ids(table: Table) -> pl.Series:
     table.require("piece_id")
     ids = table.text("piece_id")
     if ids.is_empty():
-        raise StylestateError(f"{table.name} has no rows. Give it one row a piece.")
+        raise TooLittleData(f"{table.name} has no rows. Give it one row a piece.")
     if ids.has_nulls():
         raise table.error(ids.is_null().arg_true()[0], "piece_id is empty. Name the piece.")
     again = (~ids.is_first_distinct()).arg_true()

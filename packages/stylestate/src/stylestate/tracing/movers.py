@@ -7,19 +7,36 @@ import polars as pl
 
 from stylestate.errors import StylestateError
 from stylestate.observations import Observations
-from stylestate.tables.read import Table
+from stylestate.tables.inputs import Source, as_table
 from stylestate.tracing.results import EDGE, NO_CHANGE, weights_of
 
 _LEFT_OUT = {"without_work": "work", "without_composer": "composer"}
 
 
-def leave_out_changes(
-    replicates: Table, influence: Table, observations: Observations
+def find_movers(
+    weights: Source, influence: Source, observations: Observations, *, top: int = 5
 ) -> pl.DataFrame:
-    """A row for each edge and each work or composer, largest change first within an edge.
+    """Find the works and composers that move each weight most, by leaving each out.
 
-    `change` is the weight without it, less the weight: negative where it holds the weight up.
+    Args:
+        weights: the fits of `resample`'s leave-out replicates: `kind, replicate, model, weighting,
+            target, source, weight`.
+        influence: the full fit: `model, weighting, target, source, weight`.
+        observations: the pieces behind the fit, from `project`.
+        top: how many works, and how many composers, to list for each weight; 0 for all.
+
+    Returns:
+        The weight, its `rank`, `left_out` (work or composer), `name`, `weight_without` and
+        `change`, which is negative where the work or composer holds the weight up.
     """
+    changes = leave_out_changes(weights, influence, observations)
+    return top_movers(changes, top or changes.height)
+
+
+def leave_out_changes(weights: Source, fit: Source, observations: Observations) -> pl.DataFrame:
+    """A row for each edge and each work or composer, largest change first within an edge."""
+    replicates = as_table(weights, "weights", "kind", "replicate", *EDGE, "weight")
+    influence = as_table(fit, "influence", *EDGE, "weight")
     wanted = replicates.text("kind").is_in(list(_LEFT_OUT)).fill_null(False)
     if not wanted.any():
         raise StylestateError(

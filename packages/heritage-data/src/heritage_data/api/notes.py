@@ -1,0 +1,49 @@
+"""The onsets and pitches of a corpus's pieces."""
+
+from pathlib import Path
+
+import polars as pl
+from tqdm import tqdm
+
+from heritage_data._shared.writing import StrPath
+from heritage_data.eras.bundled import COLUMNS, read_bundled_notes
+from heritage_data.eras.imslp import read_imslp_notes
+from heritage_data.eras.notes import NoteCorpus
+from heritage_data.errors import HeritageDataError
+from heritage_data.pieces import read_pieces
+from heritage_data.settings import NOTE_CORPORA
+from heritage_data.sources.fetch import fetch, fetch_source
+from heritage_data.sources.registry import resolve
+
+
+def read_corpus_notes(
+    corpus: str,
+    *,
+    bundled: StrPath = "data/corpus.parquet",
+    local: str | None = None,
+    jobs: int = 0,
+) -> NoteCorpus:
+    """Read the onsets and pitches of every piece of a corpus, fetching its files if need be.
+
+    Args:
+        corpus: bundled or imslp-midi-by-sa. Pieces that exist only as slices are passed over.
+        bundled: the bundled corpus, which names each piece's file.
+        local: downloads to use, in place of the network.
+        jobs: processes; 0 is one a core.
+
+    Returns:
+        The frames `notes`, `pieces` and `problems`, and `save(folder)`.
+    """
+    if corpus not in NOTE_CORPORA:
+        raise HeritageDataError(
+            f"There are no notes of {corpus!r}. Choose {' or '.join(NOTE_CORPORA)}."
+        )
+    if corpus != "bundled":
+        return read_imslp_notes(fetch(corpus, local), jobs)
+    if not Path(bundled).is_file():
+        raise HeritageDataError(f"{bundled} is not a file. In a clone, run `dvc pull data.dvc`.")
+    # Slices have lost their repeated notes, so their onsets are not the music's.
+    table = read_pieces(bundled, COLUMNS).filter(pl.col("encoding") != "slices")
+    names = tqdm(table["source"].unique().sort(), "Fetching", unit="source", disable=None)
+    folders = {name: fetch_source(resolve(name)[0], local, alone=False) for name in names}
+    return read_bundled_notes(table, folders, jobs)
