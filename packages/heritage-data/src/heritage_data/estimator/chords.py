@@ -1,5 +1,7 @@
 """The estimator's 108 chords: Cross-Era's nine qualities on twelve roots."""
 
+from functools import cache
+
 import numpy as np
 
 ROOTS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
@@ -19,11 +21,12 @@ LABELS = tuple(f"{root}:{quality}" for root in ROOTS for quality in QUALITIES)
 # TONES[chord, pitch class] says whether the chord holds it.
 TONES = np.array(
     [
-        np.isin((np.arange(12) - root) % 12, tones)
+        [(step - root) % 12 in tones for step in range(12)]
         for root in range(12)
         for tones in QUALITIES.values()
     ]
 )
+_BITS = 1 << np.arange(12)
 
 
 def exact_chords(present: np.ndarray, bass: np.ndarray) -> np.ndarray:
@@ -31,9 +34,13 @@ def exact_chords(present: np.ndarray, bass: np.ndarray) -> np.ndarray:
 
     The bass names the root of an augmented triad or a diminished seventh.
     """
-    bits = 1 << np.arange(12)
+    return _chord_by_set_and_bass()[present @ _BITS, bass % 12]
+
+
+@cache
+def _chord_by_set_and_bass() -> np.ndarray:
     table = np.full((2**12, 12), -1)
     numbers = np.arange(len(LABELS))
-    table[TONES @ bits] = numbers[:, None]
-    table[TONES @ bits, numbers // len(QUALITIES)] = numbers
-    return table[present @ bits, bass % 12]
+    table[TONES @ _BITS] = numbers[:, None]
+    table[TONES @ _BITS, numbers // len(QUALITIES)] = numbers
+    return table

@@ -9,7 +9,6 @@ from itertools import pairwise
 
 import numpy as np
 import polars as pl
-from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from heritage_data.estimator.chords import exact_chords
 from heritage_data.scores.metre import LEVELS
@@ -44,63 +43,59 @@ class Slices:
 
 def slice_notes(notes: pl.DataFrame, unit: Unit, *, metre: bool = False) -> Slices:
     """Slice notes that are sorted by start. Grace notes are passed over."""
-    notes = notes.filter(pl.col("end") > pl.col("start"))
-    start, end = notes["start"].to_numpy(), notes["end"].to_numpy()
-    pitch = notes["pitch"].to_numpy().astype(int)
+    start, end, pitch = (notes[name].to_numpy() for name in ("start", "end", "pitch"))
+    lasts = end > start
+    start, end, pitch = start[lasts], end[lasts], pitch[lasts].astype(int)
     onsets = _events(start, _TOGETHER[unit])
     of_note = np.searchsorted(onsets, start, side="right") - 1
     edges = np.append(onsets, end.max())
     duration = np.diff(edges)
-    pace = np.exp(uniform_filter1d(np.log(duration), _PACE_SLICES, mode="reflect"))
+    pace = np.exp(_running_mean(np.log(duration), _PACE_SLICES))
 
-    # Piano rolls over whole octaves: when a pitch struck in, or before, each slice ends.
+    # Piano rolls (octave, pitch class, slice): when a pitch struck in, or before, each slice ends.
+    # Time comes last throughout, since numpy is fastest along long rows.
     floor = pitch.min() // 12 * 12
-    struck_until = np.full((len(onsets), (pitch.max() - floor) // 12 * 12 + 12), -np.inf)
-    np.maximum.at(struck_until, (of_note, pitch - floor), end)
-    remaining = np.maximum.accumulate(struck_until) - onsets[:, None]
-    share = np.clip(remaining / duration[:, None], 0, 1).astype(np.float32)
+    struck_until = np.full(((pitch.max() - floor) // 12 + 1, 12, len(onsets)), -np.inf)
+    np.maximum.at(struck_until.reshape(-1), (pitch - floor) * len(onsets) + of_note, end)
+    remaining = np.maximum.accumulate(struck_until, axis=2) - onsets
+    share = np.clip(remaining / duration, 0, 1).astype(np.float32)
     struck = struck_until > -np.inf
     # Legato playing overlaps the next note a little, which is not harmony.
     sounding = struck | (share > 0.4)
 
-    def by_octave(roll: np.ndarray) -> np.ndarray:
-        return roll.reshape(len(onsets), -1, 12)
-
-    heights = floor + np.arange(sounding.shape[1], dtype=np.int16)
-    lowest = by_octave(np.where(sounding, heights, np.int16(_SILENT))).min(axis=1)
+    heights = floor + np.arange(12 * len(sounding)).reshape(-1, 12, 1)
+    lowest = np.where(sounding, heights, _SILENT).min(axis=0)
     present = lowest < _SILENT
-    bass, top = lowest.min(axis=1), heights[-1] - sounding[:, ::-1].argmax(axis=1)
+    bass, top = lowest.min(axis=0), (sounding * heights).max(axis=(0, 1))
     middle = np.median(pitch)
-    struck_for = np.maximum(by_octave(struck_until).max(axis=1) - onsets[:, None], 0)
-    cover = by_octave(share * sounding).max(axis=1)
+    struck_for = np.maximum(struck_until.max(axis=0) - onsets, 0)
+    cover = (share * sounding).max(axis=0)
     of_pitch_class = [
-        by_octave(struck).any(axis=1),
+        struck.any(axis=0),
         cover,
-        np.log1p(by_octave(sounding).sum(axis=1)),
+        np.log1p(sounding.sum(axis=0)),
         _one_hot(bass % 12, 12),
         _one_hot(top % 12, 12),
         present * np.clip((middle - lowest) / 18, -2, 2),
-        np.log1p(np.minimum(struck_for / pace[:, None], 32)),
+        np.log1p(np.minimum(struck_for / pace, 32)),
         *_windows((cover + present) / 2, edges, pace),
-        *(
-            _one_hot(minimum_filter1d(bass, n, origin=(n - 1) // 2, mode="nearest") % 12, 12)
-            for n in _BASS_SLICES
-        ),
+        *(_one_hot(_recent_minimum(bass, n) % 12, 12) for n in _BASS_SLICES),
     ]
     level = np.full(len(onsets), -1)
     if metre:
-        np.maximum.at(level, of_note, notes["level"].fill_null(-1).to_numpy())
+        np.maximum.at(level, of_note, notes["level"].fill_null(-1).to_numpy()[lasts])
     of_slice = [
         np.clip(np.log(duration / pace), -2, 2),
-        np.log(struck.sum(axis=1)),
+        np.log(struck.sum(axis=(0, 1))),
         np.clip((middle - bass) / 18, -2, 2),
-        *_one_hot(level, LEVELS).T,
+        *_one_hot(level, LEVELS),
     ]
-    features = np.empty((len(onsets), 12, FEATURES), np.float32)
-    for index, values in enumerate([*of_pitch_class, *(column[:, None] for column in of_slice)]):
-        features[:, :, index] = values
-    held = duration * np.where(present, cover, 1).min(axis=1) / _BEAT[unit]
-    return Slices(edges, duration / pace, features, exact_chords(present, bass), held)
+    features = np.empty((12, FEATURES, len(onsets)), np.float32)
+    for index, values in enumerate([*of_pitch_class, *of_slice]):
+        features[:, index] = values
+    held = duration * np.where(present, cover, 1).min(axis=0) / _BEAT[unit]
+    exact = exact_chords(present.T, bass)
+    return Slices(edges, duration / pace, features.transpose(2, 0, 1), exact, held)
 
 
 def _events(start: np.ndarray, together: float) -> np.ndarray:
@@ -113,18 +108,31 @@ def _events(start: np.ndarray, together: float) -> np.ndarray:
     return np.array(events)
 
 
+def _running_mean(values: np.ndarray, width: int) -> np.ndarray:
+    """The mean of the `width` values around each one, mirrored at the ends."""
+    padded = np.pad(values, width // 2, mode="symmetric")
+    gains = np.append(padded[:width], padded[width:] - padded[:-width])
+    return np.cumsum(gains)[width - 1 :] / width
+
+
+def _recent_minimum(values: np.ndarray, count: int) -> np.ndarray:
+    """The least of the `count` values up to each one."""
+    return values[np.maximum(np.arange(len(values)) - np.arange(count)[:, None], 0)].min(axis=0)
+
+
 def _windows(weight: np.ndarray, edges: np.ndarray, pace: np.ndarray) -> list[np.ndarray]:
     """The mean weight of each pitch class over stretches of time around each onset."""
-    total = np.vstack([np.zeros(12), np.cumsum(weight * np.diff(edges)[:, None], axis=0)])
+    total = np.hstack([np.zeros((12, 1)), np.cumsum(weight * np.diff(edges), axis=1)])
 
     def total_at(offset: int) -> np.ndarray:
         time = np.clip(edges[:-1] + offset * pace, edges[0], edges[-1])
-        index = np.minimum(np.searchsorted(edges, time, side="right") - 1, len(pace) - 1)
-        return total[index] + (time - edges[index])[:, None] * weight[index]
+        index = np.searchsorted(edges[1:-1], time, side="right")
+        return total.take(index, axis=1) + (time - edges[index]) * weight.take(index, axis=1)
 
-    sums = [total_at(stop) - total_at(begin) for begin, stop in _WINDOWS]
-    return [values / (values.max(axis=1, keepdims=True) + 0.1 * pace[:, None]) for values in sums]
+    totals = {offset: total_at(offset) for offset in set().union(*_WINDOWS)}
+    sums = [totals[stop] - totals[begin] for begin, stop in _WINDOWS]
+    return [values / (values.max(axis=0) + 0.1 * pace) for values in sums]
 
 
 def _one_hot(values: np.ndarray, size: int) -> np.ndarray:
-    return values[:, None] == np.arange(size)
+    return values == np.arange(size)[:, None]

@@ -128,4 +128,4 @@ def _example(score: Score, truth: Timeline, rng: np.random.Generator) -> tuple[n
     slices = slice_notes(score.notes, score.unit, metre=rng.random() < _METRE_SHARE)
     chords = truth.at((slices.edges[:-1] + slices.edges[1:]) / 2)
     emphasis = np.sqrt(np.minimum(slices.length, 4)).astype(np.float32)
-    return torch.from_numpy(slices.features).half().numpy(), chords, emphasis
+    return torch.from_numpy(slices.features).contiguous().half().numpy(), chords, emphasis
