@@ -85,17 +85,27 @@ class Network:
     def _forward(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         weights = self.weights
         state = self._mix(features.transpose(1, 2, 0), 0) + weights["entry_bias"][:, None]
-        np.maximum(state, 0, out=state)
+        _rectify(state)
+        shifted = np.empty_like(state)
         for block, dilation in enumerate(DILATIONS):
             before, now, after = weights["time"][block]
             hidden = now.T @ state
             hidden += weights["time_bias"][block][:, None]
-            hidden[..., dilation:] += before.T @ state[..., :-dilation]
-            hidden[..., :-dilation] += after.T @ state[..., dilation:]
-            state += self._mix(np.maximum(hidden, 0, out=hidden), block + 1)
+            # Each product is shifted as it is written, since whole arrays add faster than parts.
+            shifted[..., :dilation] = 0
+            np.matmul(before.T, state[..., :-dilation], out=shifted[..., dilation:])
+            hidden += shifted
+            shifted[..., -dilation:] = 0
+            np.matmul(after.T, state[..., dilation:], out=shifted[..., :-dilation])
+            hidden += shifted
+            state += self._mix(_rectify(hidden), block + 1)
         chord = weights["chord"].T @ state + weights["chord_bias"][:, None]
         change = weights["change"] @ state.mean(axis=0) + weights["change_bias"]
         return chord.reshape(-1, len(features)).T, change
+
+
+def _rectify(values: np.ndarray) -> np.ndarray:
+    return values.clip(0, np.inf, out=values)  # Twice as fast as np.maximum with a scalar.
 
 
 def save_network(network: Network, path: str | os.PathLike[str]) -> None:
