@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from heritage_data.scores.limits import check_note_count
-from heritage_data.scores.score import note_table
+from heritage_data.scores.score import float_rows, note_table
 from heritage_data.scores.xml import Element
 
 # Offset in the bar, duration, pitch, part, and whether it continues a tie.
@@ -52,7 +52,7 @@ def lay_out(bars: Sequence[Bar], movement_starts: Container[int]) -> pl.DataFram
         skipped = full - length if upbeat else 0.0
         places.append((start, skipped, beats, beat_type, movement))
         start, previous_end = start + length, skipped + length
-    place = np.array(places, float).reshape(-1, 5).repeat(counts, axis=0)
-    notes = np.array([note for bar in bars for note in bar.notes], float).reshape(-1, 5)
+    place = float_rows(places, 5).repeat(counts, axis=0)
+    notes = float_rows([note for bar in bars for note in bar.notes], 5)
     onset, position = (place[:, :2] + notes[:, :1]).T
     return note_table(np.column_stack([onset.round(6), notes[:, 1:], position, place[:, 2:]]))

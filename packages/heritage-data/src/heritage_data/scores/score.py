@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -68,10 +69,16 @@ def joined_header(entries: Iterable[tuple[str, str | None]]) -> dict[str, str]:
     return {key: "; ".join(dict.fromkeys(values)) for key, values in texts.items()}
 
 
-def note_table(written: Sequence[WrittenNote] | np.ndarray) -> pl.DataFrame:
+def float_rows(rows: Iterable[Iterable[float]], width: int) -> np.ndarray:
+    """What `np.array` makes of the rows, in half the time."""
+    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, width)
+
+
+def note_table(written: Sequence[tuple[float, ...]] | np.ndarray) -> pl.DataFrame:
     """Join the ties of written notes, or of rows like them, and give each onset its level."""
     check_note_count(len(written))
-    rows = np.array(written, float).reshape(-1, len(WrittenNote._fields))
+    width = len(WrittenNote._fields)
+    rows = written if isinstance(written, np.ndarray) else float_rows(written, width)
     if not np.isfinite(rows).all():
         raise UnreadableScore("a note has a negative or endless duration. Correct it")
     rows = rows[np.lexsort(rows.T[[4, 1, 0, 2, 3]])]  # By part and pitch, and then in time.
@@ -105,18 +112,17 @@ def notes_from_arrays(
         raise UnreadableScore("a note has a negative or endless duration. Correct it")
     if ((pitch < 0) | (pitch > 127)).any():
         raise UnreadableScore("a pitch lies outside MIDI's range of 0 to 127. Correct its octave")
-    columns = {
-        "start": np.round(start, 6),
-        "end": np.round(end, 6),
-        "pitch": pitch,
-        "level": np.full(len(start), -1) if level is None else level,
-        "movement": np.ones(len(start), int) if movement is None else movement,
-    }
-    return (
-        pl.DataFrame(columns)
-        .cast(NOTE_SCHEMA)
-        .with_columns(pl.when(pl.col("level") >= 0).then("level").alias("level"))
-        .sort("start", "pitch", "end")
+    start, end = np.round(start, 6), np.round(end, 6)
+    level = np.full(len(start), -1) if level is None else level
+    movement = np.ones(len(start), int) if movement is None else movement
+    columns = (start, end, pitch, np.where(level >= 0, level, np.nan), movement)
+    # In numpy, since a query costs polars more to plan and share out than this does to run.
+    order = np.lexsort((end, pitch, start))
+    return pl.DataFrame(
+        [
+            pl.Series(name, column[order], dtype, nan_to_null=True)
+            for (name, dtype), column in zip(NOTE_SCHEMA.items(), columns, strict=True)
+        ]
     )
 
 
