@@ -39,14 +39,15 @@ def read_kern(content: bytes) -> Score:
     reader = _Reader()
     header: dict[str, str] = {}
     titles: dict[int, str] = {}
-    for number, line in enumerate(re.split(r"\r\n?|\n", decode(content)), start=1):
+    text = decode(content).replace("\r\n", "\n").replace("\r", "\n")
+    for number, line in enumerate(text.split("\n"), start=1):
         line = line.strip()
-        if reference := _REFERENCE.match(line):
+        if line and line[0] != "!":
+            reader.read_record([token.strip() for token in line.split("\t") if token], number)
+        elif reference := _REFERENCE.match(line):
             header.setdefault(reference[1].split("@")[0].strip(), reference[2])
             if reference[1].startswith("OTL"):
                 titles.setdefault(reader.movement + (not reader.spines), reference[2])
-        elif line and not line.startswith("!"):
-            reader.read_record([token.strip() for token in re.split(r"\t+", line)], number)
     return Score(
         note_table(reader.notes),
         title=": ".join(dict.fromkeys(header[key] for key in ("OPR", "OTL") if key in header)),
@@ -60,7 +61,7 @@ def read_kern(content: bytes) -> Score:
 
 class _Reader:
     def __init__(self) -> None:
-        self.notes: list[WrittenNote] = []
+        self.notes: list[tuple[float, ...]] = []  # As WrittenNote, which is slower to make.
         self.spines: list[_Spine] = []
         self.now = self.bar_start = self.movement_start = 0.0
         self.signature = (0, 0)
@@ -143,44 +144,32 @@ class _Reader:
         if opening and missing > _EPSILON:
             self.notes[self.first_note :] = [
                 note._replace(bar_position=note.bar_position + missing)
-                for note in self.notes[self.first_note :]
+                for note in map(WrittenNote._make, self.notes[self.first_note :])
             ]
         self.bar_start = self.now
 
     def _read_notes(self, tokens: list[str]) -> None:
-        graces = False
+        now = self.now
+        start = round(now, 6)
+        place = (now - self.bar_start, *self.signature, self.movement)
+        steps = []
         for token, spine in zip(tokens, self.spines, strict=True):
             if token == "." or not spine.is_kern:
                 continue
-            heads = [_parse_head(head) for head in token.split()]
-            step = next((length for length, _, _ in heads if length is not None), 0.0)
-            graces = graces or step == 0
-            spine.busy_until = self.now + step
+            step, heads = _parse_token(token)
+            steps.append(step)
+            spine.busy_until = now + step
             if spine.percussion_clef or spine.drum or spine.alternative:
                 continue
             if spine.instrument:
                 self.instruments.setdefault(spine.player or spine.part, spine.instrument)
-            self.notes += [
-                WrittenNote(
-                    round(self.now, 6),
-                    step if length is None else length,
-                    pitch,
-                    spine.part,
-                    tied,
-                    self.now - self.bar_start,
-                    *self.signature,
-                    self.movement,
-                )
-                for length, pitch, tied in heads
-                if pitch is not None
-            ]
+            for length, pitch, tied in heads:
+                self.notes.append((start, length, pitch, spine.part, tied, *place))
         check_note_count(len(self.notes))
         # A record lasts until the first of its sounding notes ends; grace notes take no time.
-        if not graces and any(
-            spine.is_kern and token != "." for token, spine in zip(tokens, self.spines, strict=True)
-        ):
-            ends = (spine.busy_until for spine in self.spines)
-            self.now = min((end for end in ends if end > self.now + _EPSILON), default=self.now)
+        if steps and all(steps):
+            ends = [spine.busy_until for spine in self.spines if spine.busy_until > now + _EPSILON]
+            self.now = min(ends) if ends else now
 
 
 def _choose_readings(spines: list[_Spine]) -> None:
@@ -192,6 +181,18 @@ def _choose_readings(spines: list[_Spine]) -> None:
             chosen[spine.part] = spine.reading
     for spine in spines:
         spine.alternative = spine.reading not in ("", chosen.get(spine.part))
+
+
+@lru_cache(maxsize=20_000)
+def _parse_token(token: str) -> tuple[float, tuple[tuple[float, int, bool], ...]]:
+    """How long a note, chord or rest lasts, and its pitched heads with their durations."""
+    heads = [_parse_head(head) for head in token.split()]
+    step = next((length for length, _, _ in heads if length is not None), 0.0)
+    return step, tuple(
+        (step if length is None else length, pitch, tied)
+        for length, pitch, tied in heads
+        if pitch is not None
+    )
 
 
 @lru_cache(maxsize=20_000)
