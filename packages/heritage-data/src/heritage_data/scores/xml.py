@@ -54,8 +54,9 @@ def text_of(element: Element, path: str = "") -> str:
 
 def _as_utf8(content: bytes) -> bytes:
     """Go by the bytes, since programs and editors often leave a wrong declaration."""
-    if content.isascii() and b"\0" not in content[:4]:
-        return content
+    with suppress(UnicodeError):
+        if b"\0" not in content[:4] and not content.decode().startswith("\ufeff"):
+            return content
     declared = _DECLARED.match(content)
     return limits.decode(content, declared[1].decode() if declared else "").encode(errors="replace")
 
