@@ -12,9 +12,9 @@ from pathlib import Path
 import click
 import numpy as np
 import polars as pl
+from coevolve.settings import Settings, read
 
 from coevolve import tools
-from coevolve.settings import Settings, read
 
 _NEIGHBOURS = 20  # composers, adjacent in time, among whom the countries are shuffled
 

@@ -13,7 +13,7 @@ SOURCE = ROOT / "packages/heritage-data/src/heritage_data/_shared"
 
 def copies() -> Iterator[tuple[Path, Path]]:
     """Each copy, after its original."""
-    for pattern in ("src/*/_shared/*.py", "packages/*/src/*/_shared/*.py"):
+    for pattern in ("src/*/core/_shared/*.py", "packages/*/src/*/_shared/*.py"):
         for copy in sorted(ROOT.glob(pattern)):
             if copy.parent != SOURCE:
                 yield SOURCE / copy.name, copy

@@ -2,11 +2,11 @@
 
 import numpy as np
 import polars as pl
+from coevolve.settings import Settings
+from coevolve.workspace import Workspace
 
 from coevolve import files, tools
 from coevolve.report.write import write_report
-from coevolve.settings import Settings
-from coevolve.workspace import Workspace
 
 TEACHER, PUPIL, HEIR = "Dvořák, Antonín", "Suk, Josef", "</script><b>O'Neill & #1, Ann"
 TITLE = '<img src=x onerror="x()"> $5_a$\x0b'

@@ -14,8 +14,8 @@ import sys
 
 import click
 import pytest
-
 from coevolve.settings import defaults
+
 from tests.checkout import PATH
 from tests.documents import FENCE, PAGES, ROOT, blocks, shown_commands
 

@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 import pytest
 import symusic
+from coevolve.settings import defaults
 from ruamel.yaml import YAML
 
 from coevolve.report.figures.canvas import Palette
 from coevolve.report.midi import Midi
 from coevolve.report.page import templates
 from coevolve.report.study import Analysis
-from coevolve.settings import defaults
 from tests.checkout import Checkout
 from tests.documents import ROOT
 

@@ -5,12 +5,12 @@ import shutil
 
 import polars as pl
 import pytest
+from coevolve.settings import Settings
+from coevolve.studies import apply_study
 from polars.testing import assert_frame_equal
 
 import opdyn
 from coevolve import settings
-from coevolve.settings import Settings
-from coevolve.studies import apply_study
 from tests.documents import ROOT
 from tests.released import program
 

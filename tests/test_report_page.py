@@ -5,10 +5,10 @@ from xml.etree import ElementTree
 
 import polars as pl
 import pytest
+from coevolve.workspace import Workspace
 
 from coevolve.report.encoder import describe_encoder
 from coevolve.report.study import Study
-from coevolve.workspace import Workspace
 from tests import planted_study as planted
 from tests.browser import opened
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 import pytest
-
-from coevolve import settings
 from coevolve.settings import Settings
 from coevolve.studies import apply_study
+
+from coevolve import settings
 from tests.documents import ROOT
 
 DEFAULTS = Path(settings.__file__).with_name("defaults.yaml")

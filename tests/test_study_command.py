@@ -9,9 +9,9 @@ import openpyxl
 import polars as pl
 import pytest
 from click.testing import CliRunner
+from coevolve.settings import Settings
 
 from coevolve.cli import main
-from coevolve.settings import Settings
 from tests.documents import ROOT
 from tests.sample_collection import GROUPS, write_collection
 

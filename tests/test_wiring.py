@@ -4,12 +4,12 @@ import ast
 import importlib
 
 import pytest
-
 from coevolve.pipeline import dvc_yaml
 from coevolve.runner import execute
 from coevolve.settings import Settings
 from coevolve.step import Run, step
 from coevolve.workspace import Workspace
+
 from tests.documents import ROOT
 from tests.released.program import PACKAGES
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.words import dimension_name
 
 _LEADING, _PIECES, _TRAITS = 5, 4, 6
@@ -27,7 +27,7 @@ class Component:
     high: End
 
 
-def explain_components(study: Study) -> list[Component]:
+def explain_components(study: StudyFiles) -> list[Component]:
     leading = dict(study.dimensions.head(_LEADING).select("dimension", "weight").rows())
     pieces = study.in_window.with_row_index("piece")
     leanings = _leanings(pieces, _traits(study, pieces), list(leading))
@@ -62,7 +62,7 @@ def _leanings(pieces: pl.DataFrame, traits: pl.DataFrame, columns: list[str]) ->
     )
 
 
-def _traits(study: Study, pieces: pl.DataFrame) -> pl.DataFrame:
+def _traits(study: StudyFiles, pieces: pl.DataFrame) -> pl.DataFrame:
     """`piece, trait, value`: the features of a profile, or else each chord's share of the piece."""
     ids = pieces.select("piece", "piece_id")
     if study.uses_profiles:

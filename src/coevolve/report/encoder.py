@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 import heritage_data
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.words import counted, listed, person
 
 _MOST_NAMED = 12
@@ -17,7 +17,7 @@ class Encoder:
     seen: str
 
 
-def describe_encoder(study: Study) -> Encoder | None:
+def describe_encoder(study: StudyFiles) -> Encoder | None:
     if not study.results.has("encoders.csv"):
         return None
     given = study.params["encoder"]["checkpoint"]
@@ -30,7 +30,7 @@ def describe_encoder(study: Study) -> Encoder | None:
     return Encoder(origin, _seen(study, _teachers(study, bool(given))))
 
 
-def _teachers(study: Study, ready_made: bool) -> set[str | None] | None:
+def _teachers(study: StudyFiles, ready_made: bool) -> set[str | None] | None:
     """The composers of the encoder's training pieces, with None for pieces that name none."""
     for name in ("encoder/composers.txt", "checkpoint/composers.txt"):
         if study.build.has(name):
@@ -44,7 +44,7 @@ def _teachers(study: Study, ready_made: bool) -> set[str | None] | None:
     return {name for column in columns for name in column["composer"].unique()}
 
 
-def _seen(study: Study, teachers: set[str | None] | None) -> str:
+def _seen(study: StudyFiles, teachers: set[str | None] | None) -> str:
     if teachers is None:
         return "Whose music it was trained on is not recorded, so it may have seen these composers."
     index = heritage_data.ComposerIndex(teachers)

@@ -10,7 +10,7 @@ import polars as pl
 from coevolve.report.figures.canvas import Palette, Plot
 from coevolve.report.figures.influence import heat_maps
 from coevolve.report.figures.states import trajectories
-from coevolve.report.study import Analysis, Study
+from coevolve.report.study import Analysis, StudyFiles
 from coevolve.report.tables.table import Table
 from coevolve.report.widgets import Matrix, matrix
 from coevolve.report.words import MODELS, listed, number, span
@@ -59,7 +59,7 @@ class Design:
 class Midi:
     """False, with no tables or figures, in a study that does not run the test."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: StudyFiles) -> None:
         self.settings = settings = study.params["midi"]
         self._results = study.results.within("midi")
         self.designs = [

@@ -19,13 +19,11 @@ from coevolve.report.figures.history import history_plot
 from coevolve.report.figures.influence import influence_figures
 from coevolve.report.figures.states import state_figures
 from coevolve.report.findings.caveats import caveats, left_out
-from coevolve.report.findings.changes import change_findings
-from coevolve.report.findings.edges import edge_finding
 from coevolve.report.findings.forecasts import forecast_finding
-from coevolve.report.findings.precedents import precedent_findings
+from coevolve.report.findings.summary import study_findings
 from coevolve.report.midi import Midi
 from coevolve.report.precedents import Precedents
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.tables.corpus import corpus_tables
 from coevolve.report.tables.dynamics import dynamics_tables
 from coevolve.report.tables.findings import change_tables, edge_tables, precedent_tables
@@ -60,14 +58,14 @@ def templates(
 
 
 class Page:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: StudyFiles) -> None:
         self.study, self.midi, self.encoder = study, Midi(study), describe_encoder(study)
         self.precedents = precedents = Precedents(study.results)
         self.changes = changes = Changes(study.results)
         self.has_matrices = not study.results.left_out
         self.palette = palette = Palette(study.agents if self.has_matrices else [])
         self.courses = courses(changes, palette)
-        self.findings = [*precedent_findings(precedents), *change_findings(changes)]
+        self.findings = study_findings(study, precedents, changes)
         self.tables = [*precedent_tables(precedents), *change_tables(changes)]
         self.tables += [*corpus_tables(study), *self.midi.tables()]
         self.plots = [*self.midi.plots(palette)]
@@ -78,7 +76,6 @@ class Page:
         if self.courses:
             self.plots.append(courses_plot(changes, self.courses))
         if self.has_matrices:
-            self.findings.append(edge_finding(study))
             self.tables += [*edge_tables(study), *dynamics_tables(study)]
             for figures in (influence_figures, state_figures, diagnostic_figures):
                 self.plots += figures(study, palette)
@@ -106,14 +103,13 @@ class Page:
             sections=self._sections(),
             cautions=[*left_out(study), caveats(study, self.encoder)],
             works=widgets.searchable_works(study),
-            commit=provenance.commit(study.workspace.root),
             hashes=provenance.hashes(study),
             software=provenance.software(bool(self.encoder)),
             credits=provenance.credits(study),
         )
 
 
-def _paper(study: Study) -> dict[str, Any]:
+def _paper(study: StudyFiles) -> dict[str, Any]:
     results = study.results
     paper = {"model": "degroot", "weighting": "equal"}
 

@@ -7,11 +7,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import click
 import polars as pl
 
-from coevolve.settings import Settings, as_list
-from coevolve.workspace import LEFT_OUT, Workspace
+from coevolve.core._shared.writing import FORMULA
+from coevolve.core.errors import StudyError
+from coevolve.core.settings import EMBEDDINGS, PROFILES, Settings, plain
+from coevolve.core.workspace import LEFT_OUT, Workspace
 
 # Read as text even where every value looks like a number: a group may be called 1848.
 _TEXT = {
@@ -21,9 +22,7 @@ _TEXT = {
     *("replicate", "largest_change_replicate"),
 }
 _EMBEDDING, _PROFILE = "the embedding", "the style profile"
-_VECTORS = {"build/embeddings.parquet": _EMBEDDING, "build/profiles.parquet": _PROFILE}
-# The packages put an apostrophe before text that a spreadsheet would run as a formula.
-FORMULA = r"'*[=+\-@\t\r]"
+_VECTORS = {EMBEDDINGS: _EMBEDDING, PROFILES: _PROFILE}
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,7 @@ class Analysis:
     """The tables in one folder."""
 
     folder: Path
+    own: frozenset[Path] = frozenset()  # if given, any other file is not the study's
 
     @property
     def left_out(self) -> str:
@@ -38,12 +38,12 @@ class Analysis:
         return self.path(LEFT_OUT).read_text(encoding="utf-8").strip() if self.has(LEFT_OUT) else ""
 
     def has(self, name: str) -> bool:
-        return (self.folder / name).is_file()
+        return (path := self.folder / name).is_file() and (path in self.own or not self.own)
 
     def path(self, name: str) -> Path:
         path = self.folder / name
         if not path.is_file():
-            raise click.ClickException(f"{path} is missing. Run the study's earlier steps again.")
+            raise StudyError(f"{path} is missing. Run the study's earlier steps again.")
         return path
 
     def table(self, name: str) -> pl.DataFrame:
@@ -65,18 +65,19 @@ class Analysis:
         return document
 
     def within(self, name: str) -> "Analysis":
-        return Analysis(self.folder / name)
+        return Analysis(self.folder / name, self.own)
 
 
-class Study:
+class StudyFiles:
     """One run of the steps. Where `results.left_out`, it has no projection nor what follows."""
 
     def __init__(self, workspace: Workspace, settings: Settings) -> None:
         self.workspace = workspace
         self.build = Analysis(workspace / "build")
-        self.results = Analysis(workspace.results)
-        self.params_text = (workspace / "params.yaml").read_text(encoding="utf-8")
-        self.params = settings.tree
+        self.results = Analysis(
+            workspace.results, workspace.own if workspace.root == workspace.home else frozenset()
+        )
+        self.params = plain(settings)
         roles = self.params["roles"]
         self.among_others = roles["reference"] not in ("", roles["target"])
         self.dated = self.build.table("dated.parquet")
@@ -93,10 +94,14 @@ class Study:
             self.dimensions = self.results.table("dimensions.csv")
 
     @property
+    def params_text(self) -> str:
+        return (self.workspace / "params.yaml").read_text(encoding="utf-8")
+
+    @property
     def corpora(self) -> list[str]:
         roles = self.params["roles"]
-        names = ("target", "reference", "pretrain", "adapt", "validate")
-        return list(dict.fromkeys(name for role in names for name in as_list(roles[role])))
+        names = [roles["target"], roles["reference"], *roles["pretrain"], *roles["adapt"]]
+        return list(dict.fromkeys(filter(None, [*names, *roles["validate"]])))
 
     @cached_property
     def problems(self) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.words import MODELS, WEIGHTINGS, counted, edge_name, number, span, years
 
 
@@ -34,7 +34,7 @@ def matrices(weights: pl.DataFrame) -> list[Matrix]:
     ]
 
 
-def edge_cards(study: Study) -> list[dict[str, Any]]:
+def edge_cards(study: StudyFiles) -> list[dict[str, Any]]:
     """What a click on each weight shows, in the order of edges.csv."""
     keys = ("model", "weighting", "target", "source")
     movers = study.results.table("movers.csv").partition_by(keys, as_dict=True)
@@ -69,7 +69,7 @@ def _mover(row: dict[str, Any]) -> list[str]:
     ]
 
 
-def searchable_works(study: Study) -> dict[str, list[Any]]:
+def searchable_works(study: StudyFiles) -> dict[str, list[Any]]:
     """A column a fact, and a row for each dated part of a work."""
     pieces = study.all_dated.with_columns(work=pl.coalesce("work_title", "title"), agent=None)
     if not study.results.left_out:

@@ -1,17 +1,15 @@
 """Writes results/report.html, results/figures and results/tables."""
 
-import click
-
-from coevolve import files
+from coevolve.core import files
+from coevolve.core.settings import Settings
+from coevolve.core.workspace import Workspace
 from coevolve.report.page import Page
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.words import counted
-from coevolve.settings import Settings
-from coevolve.workspace import Workspace
 
 
-def write_report(workspace: Workspace, settings: Settings) -> None:
-    page = Page(Study(workspace, settings))
+def write_report(workspace: Workspace, settings: Settings) -> str:
+    page = Page(StudyFiles(workspace, settings))
     text, results = page.render(), workspace.results
     with files.replacing(results / "figures") as folder:
         folder.mkdir()
@@ -22,7 +20,7 @@ def write_report(workspace: Workspace, settings: Settings) -> None:
         for table in page.tables:
             table.save(folder)
     files.write_text(results / "report.html", text)
-    click.echo(
+    return (
         f"Wrote {results / 'report.html'}, {counted(len(page.plots), 'figure')} and "
         f"{counted(len(page.tables), 'table')}."
     )

@@ -1,163 +1,222 @@
 """From dated vectors to the groups' states, their matrices, and how far to believe those."""
 
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from coevolve import files
-from coevolve.step import Run, step, within
-from coevolve.tools import announced
-from coevolve.workspace import LEFT_OUT
+import polars as pl
+
+import opdyn
+import stylestate
+from coevolve.core import files
+from coevolve.core._shared.writing import write_table
+from coevolve.core.settings import PROFILES, Settings
+from coevolve.core.step import Run, step, within
+from coevolve.core.workspace import LEFT_OUT
+
+if TYPE_CHECKING:
+    from stylestate.projection import Projection
 
 _CODE = ["stylestate", "opdyn"]
-_KEY_INVARIANT, _PROFILES = "build/key_invariant/embeddings.parquet", "build/profiles.parquet"
+_KEY_INVARIANT, _DATED = "build/key_invariant/embeddings.parquet", "build/dated.parquet"
+_OBSERVATIONS = "build/observations.parquet"
+_PROJECTING = ["embedding.vectors", "window", "groups", "pca", "space", "inference"]
 # The same study with the key taken out, with nothing fitted on the held-out years, and on profiles.
 _VARIANTS = ("key_invariant", "strict", "profile")
 
 
+def projection_of(vectors: Path, dated: Path | pl.DataFrame, settings: Settings) -> "Projection":
+    groups, space = settings.groups, settings.space
+    return stylestate.project(
+        vectors,
+        dated,
+        window=stylestate.Window(**asdict(settings.window)),
+        groups=groups.group or stylestate.settings.Groups.group,
+        rest=groups.rest,
+        top=groups.top,
+        by=groups.by,
+        components=settings.pca.components,
+        pca=space.pca,
+        scale=space.scale,
+        strict=space.strict,
+        unit=space.unit,
+    )
+
+
+def design_of(projection: "Projection", settings: Settings) -> dict[str, Any]:
+    """What the edge test and its power rest on."""
+    return {
+        "data": opdyn.read_panel(projection.means),
+        "observations": projection.observations.table,
+        "cluster_by": ["composer", "work_id"],
+        "train_end": settings.window.train_end,
+        "seed": settings.inference.seed,
+    }
+
+
+def panel_of(states: pl.DataFrame) -> "opdyn.Panel":
+    # Every column of the states is a dimension, even one that looks like a count or a code.
+    return opdyn.read_panel(states, values="*")
+
+
 @step(
     code=_CODE,
-    reads=["${embedding.vectors}", _KEY_INVARIANT, _PROFILES, "build/dated.parquet"],
-    settings=["embedding.vectors", "window", "groups", "pca", "space", "inference"],
+    reads=["${embedding.vectors}", _DATED],
+    settings=_PROJECTING,
     writes=[
-        *within("build", "observations.parquet means.csv variants"),
+        *within("build", "observations.parquet means.csv"),
         *within("results", "dimensions.csv excluded.csv projection.json edge_tests power.csv"),
     ],
 )
 def project(run: Run) -> None:
     """Put the pieces into groups and components, and test the edges between the groups."""
-    run.together(_project_as_set, _project_other_vectors)
+    settings = run.settings
+    observations, means, dimensions, excluded, summary, tests, power = map(run.path, run.writes)
+    projection = projection_of(run.path(settings.embedding.vectors), run.path(_DATED), settings)
+    projection.save(observations, dimensions, means, excluded, summary)
+    run.say(projection)
+    design = design_of(projection, settings)
+    opdyn.analyse_edges(**design, level=settings.inference.level).save(tests)
+    write_table(opdyn.power(**design), power)
 
 
-def _project_as_set(run: Run) -> None:
-    vectors = run.path(run["embedding.vectors"])
-    _project(run, vectors, "build", "results", excluded=run.path("results/excluded.csv"))
-    with announced("Testing the edges"):
-        _test(run, "opdyn test-edges", "build", out=run.path("results/edge_tests"))
-        _test(run, "opdyn power", "build", level=None, out=run.path("results/power.csv"))
-    with announced("The same on the training years alone"):
-        _project(run, vectors, "build/variants/strict", "build/variants/strict", strict=True)
+@step(
+    code=_CODE,
+    reads=["${embedding.vectors}", _KEY_INVARIANT, PROFILES, _DATED],
+    settings=_PROJECTING,
+    writes=["build/variants"],
+)
+def variants(run: Run) -> None:
+    """Project again on the training years alone, and on any other vectors."""
+    settings = run.settings
 
+    def variant(name: str, vectors: Path, latent: bool | None, **changes: Any) -> None:
+        folder = run.path(f"build/variants/{name}")
+        projection = projection_of(
+            vectors, run.path(_DATED), run.with_changes(space=replace(settings.space, **changes))
+        )
+        projection.save(
+            folder / "observations.parquet",
+            folder / "dimensions.csv",
+            folder / "means.csv",
+            summary=folder / "projection.json",
+        )
+        if name != "strict":
+            design, level = design_of(projection, settings), settings.inference.level
+            opdyn.analyse_edges(**design, level=level, latent=latent).save(folder / "edge_tests")
 
-def _project_other_vectors(run: Run) -> None:
+    variant("strict", vectors := run.path(settings.embedding.vectors), None, strict=True)
     if key_invariant := run.existing(_KEY_INVARIANT):
-        folder = "build/variants/key_invariant"
-        with announced("The same with the key taken out"):
-            _project(run, key_invariant, folder, folder)
-            _test(run, "opdyn test-edges", folder, out=run.path(f"{folder}/edge_tests"))
-    if run.path(run["embedding.vectors"]) != run.path(_PROFILES):
-        with run.optional(folder := "build/variants/profile"), announced("The same on profiles"):
-            _project(run, run.path(_PROFILES), folder, folder, pca=True)
-            tests = run.path(f"{folder}/edge_tests")
-            _test(run, "opdyn test-edges", folder, latent=False, out=tests)
+        variant("key_invariant", key_invariant, None)
+    if vectors != run.path(PROFILES):
+        with run.optional("build/variants/profile"):
+            variant("profile", run.path(PROFILES), False, pca=True)
 
 
-def _project(run: Run, vectors: Path, build: str, results: str, **options: Any) -> None:
-    run.call(
-        "stylestate project",
-        vectors,
-        run.path("build/dated.parquet"),
-        **run.options("window", "groups", "pca", "space") | options,
-        out=run.path(f"{build}/observations.parquet"),
-        means=run.path(f"{build}/means.csv"),
-        dimensions=run.path(f"{results}/dimensions.csv"),
-        summary=run.path(f"{results}/projection.json"),
-    )
+@step(
+    code=_CODE,
+    reads=[_OBSERVATIONS, "build/variants", "results/dimensions.csv"],
+    settings=["kalman", "window.train_end", "sensitivity"],
+    writes=[
+        *within("results", "states.csv coverage.csv annual.csv filter.json influence.csv"),
+        *within("results", "susceptibility.csv errors.csv skill.csv forecasts.csv metrics.json"),
+        *within("results", "dimension_sweep.csv windows.csv first_dimension.csv"),
+        *within("results", " ".join(_VARIANTS)),
+    ],
+    aside=True,
+)
+def fit(run: Run) -> None:
+    """Filter the states, and fit the matrices."""
+    settings, results = run.settings, run.path("results/states.csv").parent
+    observations = stylestate.read_observations(run.path(_OBSERVATIONS))
+    filtered = stylestate.filter_states(observations, **asdict(settings.kalman))
+    filtered.save(*map(run.path, run.writes[:4]))
+    run.say(filtered)
+    states, end = panel_of(filtered.states), settings.window.train_end
+    weights, split = run.path("results/dimensions.csv"), settings.sensitivity.split
+    counts = filtered.coverage.select("time", "agent", count="works")
+    opdyn.compare(states, end, dimension_weights=weights, counts=counts).save(results)
+    opdyn.sensitivity(
+        states, end, split=None if split == "" else split, dimension_weights=weights
+    ).save(results)
+    for name in _VARIANTS:
+        _fit_variant(settings, run.path(f"build/variants/{name}"), run.path(f"results/{name}"))
 
 
-def _test(run: Run, command: str, build: str, **options: Any) -> None:
-    run.call(
-        command,
-        run.path(f"{build}/means.csv"),
-        **run.options("inference") | {"fdr": None, "draws": None} | options,
-        observations=run.path(f"{build}/observations.parquet"),
-        cluster=["composer", "work_id"],
-        train_end=run["window.train_end"],
-    )
+def _fit_variant(settings: Settings, projected: Path, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in ("dimensions.csv", "projection.json", "edge_tests", LEFT_OUT):
+        if (projected / name).exists():
+            files.copy(projected / name, folder / name)
+    if (file := projected / "observations.parquet").exists():
+        filtered = stylestate.filter_states(
+            stylestate.read_observations(file), **asdict(settings.kalman)
+        )
+        filtered.save(folder / "states.csv")
+        states, weights = panel_of(filtered.states), folder / "dimensions.csv"
+        opdyn.compare(states, settings.window.train_end, dimension_weights=weights).save(
+            folder / "fit"
+        )
+
+
+@step(
+    code=["stylestate"],
+    reads=[_OBSERVATIONS],
+    settings=["kalman", "resample"],
+    writes=["build/replicates.parquet", "results/resample.json"],
+)
+def resample(run: Run) -> None:
+    """Make the states again from resampled corpora, and from corpora with no influence."""
+    from joblib import parallel_config
+
+    wanted = run.settings.resample
+    with parallel_config("threading"):  # No process that could outlive the study.
+        made = stylestate.resample(
+            stylestate.read_observations(run.path(_OBSERVATIONS)),
+            kinds=wanted.kind or stylestate.settings.KINDS,
+            replicates=wanted.replicates,
+            year_replicates=wanted.year_replicates,
+            cluster=wanted.cluster,
+            sweep=wanted.sweep or stylestate.settings.Resample.sweep,
+            refit=(run.workspace / wanted.refit) if wanted.refit else None,
+            seed=wanted.seed,
+            jobs=wanted.jobs or -1,
+            **asdict(run.settings.kalman),
+        )
+    made.save(*map(run.path, run.writes))
+    run.say(made)
 
 
 @step(
     code=_CODE,
     reads=[
-        *within("build", "observations.parquet variants"),
-        *within("results", "dimensions.csv edge_tests"),
+        *within("build", "observations.parquet replicates.parquet"),
+        *within("results", "influence.csv dimensions.csv edge_tests"),
     ],
-    settings=["kalman", "window.train_end", "sensitivity", "resample", "inference"],
+    settings=["window.train_end", "inference"],
     writes=[
-        *within("build", "replicates.parquet replicate_weights.parquet"),
-        *within("results", "states.csv coverage.csv annual.csv filter.json influence.csv"),
-        *within("results", "susceptibility.csv errors.csv skill.csv forecasts.csv metrics.json"),
-        *within("results", "dimension_sweep.csv windows.csv first_dimension.csv resample.json"),
-        *within("results", "edges.csv sensitivity.csv movers.csv key_invariant strict profile"),
+        "build/replicate_weights.parquet",
+        *within("results", "edges.csv sensitivity.csv movers.csv"),
     ],
 )
-def fit(run: Run) -> None:
-    """Filter the states, fit the matrices, and fit them again to resampled corpora."""
-    run.together(_fit_states, _resample)
-    with announced("Fitting the resampled corpora"):
-        _fit_replicates(run)
-
-
-def _fit_states(run: Run) -> None:
-    observations, results = run.path("build/observations.parquet"), run.workspace.results
-    states, coverage = results / "states.csv", results / "coverage.csv"
-    run.call(
-        "stylestate filter",
-        observations,
-        **run.options("kalman"),
-        out=states,
-        coverage=coverage,
-        annual=results / "annual.csv",
-        summary=results / "filter.json",
-    )
-    options = _fitting(run, results) | {"plots": False, "out": results}
-    with announced("Fitting the matrices"):
-        run.call("opdyn compare", states, **options, counts=coverage, count_column="works")
-        run.call("opdyn sensitivity", states, **options, split=run["sensitivity.split"])
-    with announced("Fitting the variants"):
-        for name in _VARIANTS:
-            _fit_variant(run, run.path(f"build/variants/{name}"), run.path(f"results/{name}"))
-
-
-def _fitting(run: Run, folder: Path) -> dict[str, Any]:
-    options = {"dimension_weights": folder / "dimensions.csv", "train_end": run["window.train_end"]}
-    # Every column of the states is a dimension, even one that looks like a count or a code.
-    return options | {"value": "*"}
-
-
-def _resample(run: Run) -> None:
-    run.call(
-        "stylestate resample",
-        run.path("build/observations.parquet"),
-        **run.options("kalman", "resample"),
-        summary=run.path("results/resample.json"),
-        out=run.path("build/replicates.parquet"),
-    )
-
-
-def _fit_replicates(run: Run) -> None:
-    results, observations = run.workspace.results, run.path("build/observations.parquet")
-    weights, influence = run.path("build/replicate_weights.parquet"), results / "influence.csv"
-    run.call(
-        "opdyn edges",
-        run.path("build/replicates.parquet"),
-        **_fitting(run, results) | run.options("inference") | {"draws": None, "seed": None},
-        influence=influence,
-        tests=results / "edge_tests",
+def ranges(run: Run) -> None:
+    """Fit the matrices to those, for each weight's interval, null range and movers."""
+    observations, replicates, influence, dimensions, tests = map(run.path, run.reads)
+    latent = tests / "latent.csv"
+    found = opdyn.edge_ranges(
+        pl.read_parquet(replicates, glob=False),
+        influence,
+        tests=tests / "tests.csv",
+        latent=latent if b"\n" in latent.read_bytes().strip() else None,
+        dimension_weights=dimensions,
+        train_end=run.settings.window.train_end,
+        level=run.settings.inference.level,
+        fdr=run.settings.inference.fdr,
         jobs=2,
-        weights_out=weights,
-        sensitivity_out=results / "sensitivity.csv",
-        out=results / "edges.csv",
     )
-    options = {"influence": influence, "observations": observations, "top": 3}
-    run.call("stylestate trace", weights, **options, out=results / "movers.csv")
-
-
-def _fit_variant(run: Run, projected: Path, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in ("dimensions.csv", "projection.json", "edge_tests", LEFT_OUT):
-        if (projected / name).exists():
-            files.copy(projected / name, folder / name)
-    if (observations := projected / "observations.parquet").exists():
-        states = folder / "states.csv"
-        run.call("stylestate filter", observations, **run.options("kalman"), out=states)
-        run.call("opdyn compare", states, **_fitting(run, folder), plots=False, out=folder / "fit")
+    pieces = stylestate.read_observations(observations)
+    movers = stylestate.find_movers(found.weights, influence, pieces, top=3)
+    for table, name in zip(
+        (found.weights, found.edges, found.sensitivity, movers), run.writes, strict=True
+    ):
+        write_table(table, run.path(name))

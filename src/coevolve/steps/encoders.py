@@ -1,141 +1,158 @@
 """From chords to embeddings, by the released encoder, a given one, or one trained here."""
 
 import json
-import os
+import tempfile
 from pathlib import Path
-from typing import Any
 
-import click
 import polars as pl
 
-from coevolve import files
-from coevolve.step import Run, step
+import chordrep
+import heritage_data
+from coevolve.core import files, params
+from coevolve.core._shared.writing import write_json, write_table
+from coevolve.core.datastore import Datastore
+from coevolve.core.settings import EMBEDDINGS, Phase, value_of
+from coevolve.core.step import Run, step
+from coevolve.steps.training import CHORD_TABLE, adapt, cache_folder, pretrain
 
 # The released encoder stands in for training while these are as they were when it was trained.
 _TRAINING = (
     *("sequences", "encoder.compare", "encoder.size", "encoder.pretrain", "encoder.seed"),
     *("roles.pretrain", "roles.validate", "roles.validation_composers"),
+    *("roles.separate_composers", "roles.content_threshold"),
 )
 RELEASE_SETTINGS = (*_TRAINING, "roles.alive_from", "encoder.evaluate")
-_CHORD_TABLE = "build/sequences/chord_table.csv"
+# The record of the first release lacks these.
+_UNRECORDED = {"roles.separate_composers": True, "roles.content_threshold": 0.35}
+# How a training is run, which does not shape its result.
+_RUNNING = ("device", "state", "save_every")
+# For each chord and weight of the layers, on one core: the released encoder's 52 minutes.
+_SECONDS = 52 * 60 / (2200 * 96 * 48 * 786_432)
 
 
-def _as_released(run: Run, names: tuple[str, ...]) -> bool:
-    record = run.existing("data/encoder/settings.json")
-    if not record or not run["encoder.released"] or run["encoder.checkpoint"]:
-        return False
-    released = json.loads(record.read_text(encoding="utf-8"))["settings"]
-    return all(run[name] == released[name] for name in names)
+def _departures(run: Run, release: Path, sections: tuple[str, ...]) -> list[str]:
+    """The settings within `sections` that are not as they were for the release."""
+    record = json.loads((release / "settings.json").read_bytes())["settings"]
+    then = params.build(params.check(params.nest(_UNRECORDED | record), lambda _: str(release)))
+    within_sections = tuple(f"{section}." for section in sections)
+    names = (name for name in params.DECLARED if f"{name}.".startswith(within_sections))
+    return [
+        f"{name} is {now!r} and not {before!r}"
+        for name in names
+        if name.rpartition(".")[2] not in _RUNNING
+        and (now := value_of(run.settings, name)) != (before := value_of(then, name))
+    ]
 
 
-def _uses_release(run: Run) -> bool:
+def _release(run: Run, scratch: Path) -> Path | None:
+    """data/encoder, or the datastore's newest where an earlier data.dvc lacks one."""
+    if (pulled := run.path("data/encoder/settings.json")).is_file():
+        return pulled.parent
+    store = Datastore(run.path("datastore/versions.json").parent)
+    for contents in list(store.versions("encoder").values())[-1:]:
+        store.copy(contents, scratch)
+        return scratch / "encoder"
+    return None
+
+
+def _why_train(run: Run, release: Path | None) -> str:
+    if not run.settings.encoder.released:
+        return "encoder.released is false"
+    if not release:
+        return "there is no released encoder in data/encoder (`make data` brings it)"
     # Who is the target decides what the rest of the bundled corpus teaches.
-    target = ("roles.alive_from",) if run["roles.target"] == "bundled" else ()
-    return _as_released(run, (*_TRAINING, *target))
-
-
-def _computing(run: Run) -> dict[str, Any]:
-    # The device is no dependency: weights trained on one serve on any other.
-    return {"precision": run["encoder.precision"], "device": run.settings["encoder.device"]}
-
-
-def _cache(run: Run, name: str) -> Path:
-    # An experiment in a temporary copy shares the caches of the checkout that it came from.
-    return Path(os.environ.get("DVC_ROOT") or run.workspace.root, ".cache", "chordrep", name)
+    target = ("roles.alive_from",) if run.settings.roles.target == "bundled" else ()
+    changed = _departures(run, release, (*_TRAINING, *target))
+    return f"the released encoder was trained otherwise: {'; '.join(changed)}" if changed else ""
 
 
 @step(
-    code=["heritage-data", "chordrep"],
-    reads=["data", "build/roles"],
+    code=["heritage_data", "chordrep"],
+    reads=["data", "datastore/versions.json", "build/roles"],
     settings=["roles", "sequences", "encoder"],
-    writes=["build/checkpoint", "build/sequences"],
+    watches="encoder.checkpoint",
+    writes=["build/checkpoint", "build/sequences", "build/training"],
 )
 def export(run: Run) -> None:
     """Fetch a ready-made encoder, if one serves, and write the chords as its tokens."""
-    checkpoint = run["encoder.checkpoint"]
-    if _uses_release(run):
-        checkpoint = run.path("data/encoder")
-        click.echo("Using the released encoder, so nothing is trained. `make encoder` trains it.")
-    run.call("chordrep fetch", checkpoint, out=run.path("build/checkpoint"))
-    run.call(
-        "heritage-data export",
+    settings = run.settings
+    checkpoint, sequences, plans = map(run.path, run.writes)
+    source: str | Path = settings.encoder.checkpoint
+    why = ""
+    with tempfile.TemporaryDirectory() as scratch:
+        if not source and not (why := _why_train(run, release := _release(run, Path(scratch)))):
+            source = release or ""
+            run.say("Using the released encoder, so nothing is trained. `make encoder` trains it.")
+        chordrep.fetch_checkpoint(source, checkpoint)
+    exported = heritage_data.export_sequences(
         run.path("build/roles"),
-        **run.options("sequences"),
-        vocabulary=run.path("build/checkpoint/vocabulary.txt"),
-        out=run.path("build/sequences"),
+        sequences,
+        settings.sequences,
+        vocabulary=checkpoint / "vocabulary.txt",
+    )
+    run.say(exported)
+    chords = dict(exported.summary["role", "chords_read"].rows())
+    for each, phase in ((pretrain, settings.encoder.pretrain), (adapt, settings.encoder.adapt)):
+        write_json(
+            {name: value_of(settings, name) for name in each.settings}, plans / f"{each.name}.json"
+        )
+        if why:
+            notice = _notice(why, phase, settings.encoder.size, chords[each.name])
+            files.write_text(plans / f"{each.name}.txt", notice)
+
+
+def _notice(why: str, phase: Phase, size: "chordrep.settings.Size", chords: int) -> str:
+    length = phase.span or size.length
+    read = phase.steps * (phase.batch_size or 64) * length or (phase.epochs or 3) * chords
+    weights = size.layers * (4 * size.hidden**2 + 2 * size.hidden * size.intermediate)
+    minutes = _SECONDS * read * weights / 60
+    time = f"{minutes / 60:.0f} hours" if minutes > 120 else f"{max(minutes, 1):.0f} minute(s)"
+    return (
+        f"An encoder must be trained, because {why}.\nThis model will take roughly {time} on one "
+        "processor core, and far less on a GPU. You can stop it with Ctrl-C, and it resumes later."
     )
 
 
-def _train(run: Run, role: str, **options: Any) -> None:
-    """Leaves its folders empty if a ready-made encoder serves."""
-    common = _computing(run) | {"seed": run["encoder.seed"], "state": _cache(run, "training")}
-    pieces = run.path(f"build/sequences/{role}.parquet")
-    run.call("chordrep train", pieces, **common | options, unless=run.path("build/checkpoint"))
+def _computing(run: Run, seed: int = 0) -> "chordrep.settings.Computing":
+    return chordrep.settings.Computing(
+        run.settings.encoder.precision, run.settings.encoder.device, seed
+    )
 
 
 @step(
     code=["chordrep"],
-    each="encoder.compare.models",
-    arguments=["${item}"],
-    reads=["build/sequences/pretrain.parquet", _CHORD_TABLE, "build/checkpoint"],
-    settings=["encoder.size", "encoder.pretrain", "encoder.seed", "encoder.precision"],
-    writes=["build/models/${item}/untrained", "build/models/${item}/pretrained"],
-    cached=True,
-)
-def pretrain(run: Run) -> None:
-    """Train a new encoder, unless a ready-made one serves."""
-    untrained, trained = map(run.path, run.writes)
-    options = run.options("encoder.size", "encoder.pretrain") | {"model": run.item}
-    options |= {"chord_table": run.path(_CHORD_TABLE), "untrained_out": untrained, "out": trained}
-    _train(run, "pretrain", **options)
-
-
-@step(
-    code=["chordrep"],
-    each={"model": "encoder.compare.models", "start": "encoder.compare.adapt_from"},
-    arguments=["${item.model}", "${item.start}"],
-    reads=[
-        "build/models/${item.model}/${item.start}",
-        "build/sequences/adapt.parquet",
-        "build/checkpoint",
+    reads=["build/sequences", "build/models", "build/checkpoint"],
+    settings=[
+        f"encoder.{name}" for name in ("checkpoint", "compare", "evaluate", "seed", "precision")
     ],
-    settings=["encoder.adapt", "encoder.seed", "encoder.precision"],
-    writes=["build/models/${item.model}/${item.start}-adapted"],
-    cached=True,
-)
-def adapt(run: Run) -> None:
-    """Adapt an encoder to further pieces."""
-    start, out = run.path(run.reads[0]), run.path(run.writes[0])
-    _train(run, "adapt", **run.options("encoder.adapt"), start=start, out=out)
-
-
-@step(
-    code=["chordrep"],
-    reads=["data", "build/sequences", "build/models", "build/checkpoint"],
-    settings=["roles", "sequences", "encoder"],
+    heeds=["encoder.device"],
     writes=["build/encoder", "results/encoders.csv"],
 )
 def select(run: Run) -> None:
     """Score the encoders on the validation pieces, and keep the best."""
     checkpoint, validation = map(run.path, ("build/checkpoint", "build/sequences/validate.parquet"))
-    encoder, table = map(run.path, run.writes)
-    if _uses_release(run) and _as_released(run, ("encoder.evaluate",)):
-        files.copy(checkpoint, encoder)
-        files.copy(run.path("data/encoder/encoders.csv"), table)
-    elif run["encoder.checkpoint"] and pl.read_parquet(validation, glob=False).is_empty():
-        files.copy(checkpoint, encoder)
+    (out, table), encoder = map(run.path, run.writes), run.settings.encoder
+    released = not encoder.checkpoint and (checkpoint / "settings.json").is_file()
+    if released and not _departures(run, checkpoint, ("encoder.evaluate",)):
+        files.copy(checkpoint, out)
+        files.copy(checkpoint / "encoders.csv", table)
+    elif encoder.checkpoint and pl.read_parquet(validation, glob=False).is_empty():
+        files.copy(checkpoint, out)
         files.write_text(table, "model,variant,selected\ncheckpoint,given,true\n")
     else:
-        run.call(
-            "chordrep select",
+        scores = chordrep.select_encoder(
             validation,
-            **run.options("encoder.compare", "encoder.evaluate") | _computing(run),
-            seed=run["encoder.seed"],
-            folder=run.path("build/models"),
+            run.path("build/models"),
+            out,
+            encoder.compare,
+            encoder.evaluate,
+            _computing(run, encoder.seed),
             instead=checkpoint,
-            chord_table=run.path(_CHORD_TABLE),
-            table=table,
-            out=encoder,
+            chord_table=run.path(CHORD_TABLE),
+        )
+        write_table(scores, table)
+        run.say(
+            "Selected: {model} {variant}".format(**scores.filter("selected").row(0, named=True))
         )
 
 
@@ -143,18 +160,19 @@ def select(run: Run) -> None:
     code=["chordrep"],
     reads=["build/sequences/target.parquet", "build/encoder"],
     settings=["embedding.pooling", "encoder.precision"],
-    writes=["build/embeddings.parquet", "build/key_invariant/embeddings.parquet"],
+    heeds=["encoder.device"],
+    writes=[EMBEDDINGS, "build/key_invariant/embeddings.parquet"],
 )
 def embed(run: Run) -> None:
     """Embed the target's pieces, as written and with the key taken out."""
+    pieces, encoder = map(run.path, run.reads)
     for key_invariant, name in zip((False, True), run.writes, strict=True):
-        run.call(
-            "chordrep embed",
-            run.path("build/sequences/target.parquet"),
-            encoder=run.path("build/encoder"),
+        vectors = chordrep.embed_pieces(
+            pieces,
+            encoder,
+            _computing(run),
+            pooling=run.settings.embedding.pooling,
             key_invariant=key_invariant,
-            pooling=run["embedding.pooling"],
-            **_computing(run),
-            cache=_cache(run, "vectors"),
-            out=run.path(name),
+            cache=cache_folder(run, "vectors"),
         )
+        write_table(vectors, run.path(name))

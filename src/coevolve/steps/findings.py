@@ -1,6 +1,8 @@
 """What the dated style profiles say about composers and features, in all centuries."""
 
-from coevolve.step import Run, step, within
+import stylestate
+from coevolve.core.settings import PROFILES
+from coevolve.core.step import Run, step, within
 
 
 @step(
@@ -11,36 +13,44 @@ from coevolve.step import Run, step, within
     ],
     settings=["roles", "window", "groups", "inference"],
     writes=within("results", "precedents.parquet precedents.csv precedents changes"),
+    aside=True,
 )
 def findings(run: Run) -> None:
     """Find each composer's precedents, and the features that changed."""
     _precedents(run)
-    _changes(run)
+    with run.optional("results/changes"):
+        _changes(run)
 
 
 def _precedents(run: Run) -> None:
-    folder = run.path("results/precedents")
-    among_others = run["roles.reference"] not in ("", run["roles.target"])
-    run.call(
-        "stylestate precedents",
+    roles, folder = run.settings.roles, run.path("results/precedents")
+    found = stylestate.find_precedents(
         run.path("build/all_profiles.parquet"),
         run.path("build/all_dated.parquet"),
         links=run.existing("annotations/links.csv"),
         composers=run.existing("annotations/composers.csv"),
-        targets=run.path("build/dated.parquet") if among_others else None,
-        seed=run["inference.seed"],
-        out=folder,
+        targets=None if roles.reference in ("", roles.target) else run.path("build/dated.parquet"),
+        seed=run.settings.inference.seed,
     )
+    found.save(folder)
     for name in ("precedents.parquet", "precedents.csv"):
         (folder / name).replace(run.path(f"results/{name}"))
+    run.say(found)
 
 
 def _changes(run: Run) -> None:
-    with run.optional("results/changes"):
-        run.call(
-            "stylestate changes",
-            run.path("build/profiles.parquet"),
-            run.path("build/dated.parquet"),
-            **run.options("window", "groups", "inference") | {"train_end": None, "draws": None},
-            out=run.path("results/changes"),
-        )
+    years, groups, inference = run.settings.window, run.settings.groups, run.settings.inference
+    found = stylestate.find_changes(
+        run.path(PROFILES),
+        run.path("build/dated.parquet"),
+        window=stylestate.Window(years.start, years.end, years.step),
+        groups=groups.group or stylestate.settings.Groups.group,
+        rest=groups.rest,
+        top=groups.top,
+        by=groups.by,
+        fdr=inference.fdr,
+        level=inference.level,
+        seed=inference.seed,
+    )
+    found.save(run.path("results/changes"))
+    run.say(found)

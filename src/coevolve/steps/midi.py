@@ -1,94 +1,89 @@
 """The MIDI stress test: the same dynamics on a classifier's era probabilities."""
 
-from coevolve.step import Run, step
+from dataclasses import asdict, replace
 
-_NOTES, _PIECES = "build/midi/notes/notes.parquet", "build/midi/notes/pieces.parquet"
-_LABELS = "results/midi/labels.csv"
-_EACH = {"each": "midi.classifiers", "arguments": ["${item}"], "cached": True}
+import heritage_data
+import opdyn
+import stylestate
+from coevolve.core._shared.writing import write_json, write_table
+from coevolve.core.settings import value_of
+from coevolve.core.step import Run, step
+from coevolve.steps.dynamics import panel_of, projection_of
+from coevolve.steps.eras import EACH, LABELS, PIECES, PLAN, midi_train
 
 
 @step(
-    **_EACH,
-    code=["heritage-data"],
+    **EACH,
+    code=["heritage_data"],
     reads=["data/corpus.parquet"],
     settings=["midi.corpus"],
     writes=["build/midi/notes"],
 )
 def midi_notes(run: Run) -> None:
     """Read the notes for the MIDI stress test, which `make midi` switches on."""
-    corpus, out = run.path("data/corpus.parquet"), run.path("build/midi/notes")
-    run.call("heritage-data notes", run["midi.corpus"], bundled=corpus, out=out)
+    found = heritage_data.read_corpus_notes(
+        run.settings.midi.corpus, bundled=run.path(run.reads[0])
+    )
+    found.save(run.path(run.writes[0]))
 
 
 @step(
-    **_EACH,
-    code=["heritage-data"],
-    reads=[_PIECES, "annotations"],
-    settings=["dating", "roles.alive_from"],
-    writes=["build/midi/dated.parquet", "build/midi/target.parquet", _LABELS],
+    **EACH,
+    code=["heritage_data", "chordrep/settings.py"],
+    reads=[PIECES, "annotations"],
+    settings=["dating", "roles.alive_from", *midi_train.settings],
+    writes=["build/midi/dated.parquet", "build/midi/target.parquet", LABELS, PLAN],
 )
 def midi_labels(run: Run) -> None:
     """Label each piece with its era."""
     # The labels hold no years, so an edited year trains again only if it changes an era.
-    dated, target, labels = map(run.path, run.writes)
-    options = run.options("dating") | {"annotations": run.path("annotations")}
-    run.call("heritage-data date", run.path(_PIECES), **options, out=dated)
-    run.call(
-        "heritage-data label-eras",
-        dated,
-        stated=run.path(_PIECES),
-        composers=run.path("annotations/composers.csv"),
-        alive_from=run["roles.alive_from"],
-        target=target,
-        out=labels,
+    settings, pieces = run.settings, run.path(PIECES)
+    dated = heritage_data.date_pieces(
+        pieces, run.path("annotations"), settings.dating, only=settings.dating.only or None
     )
-
-
-@step(
-    **_EACH,
-    code=["chordrep"],
-    reads=["build/midi/notes", _LABELS],
-    settings=["midi.training", "midi.seed"],
-    writes=[
-        "build/midi/${item}.safetensors",
-        "results/midi/probabilities.csv",
-        "results/midi/classifier",
-    ],
-)
-def midi_train(run: Run) -> None:
-    """Train the era classifier, and score every piece with it."""
-    classifier, probabilities, scores = map(run.path, run.writes)
-    notes, labelled = run.path(_NOTES), {"labels": run.path(_LABELS), "seed": run["midi.seed"]}
-    run.call("chordrep era-train", notes, **run.options("midi.training") | labelled, out=classifier)
-    run.call("chordrep era-score", notes, classifier=classifier, out=probabilities)
-    options = labelled | {"classifier": classifier, "sources": run.path(_PIECES)}
-    run.call("chordrep era-evaluate", notes, **options, out=scores)
+    composers = run.path("annotations/composers.csv")
+    eras = heritage_data.label_eras(
+        dated.pieces, stated=pieces, composers=composers, alive_from=settings.roles.alive_from
+    )
+    for table, name in zip((dated.pieces, eras.target, eras.labels), run.writes, strict=False):
+        write_table(table, run.path(name))
+    write_json({name: value_of(settings, name) for name in midi_train.settings}, run.path(PLAN))
 
 
 @step(
     each="midi.designs",
     arguments=["${item.name}"],
     cached=True,
-    code=["stylestate", "opdyn"],
+    code=["stylestate", "opdyn", "coevolve/steps/dynamics.py"],
     reads=["${midi.vectors}", "${midi.dated}", "${embedding.vectors}", "build/dated.parquet"],
     settings=["window", "groups", "pca", "space", "kalman", "midi"],
     writes=["results/midi/${item.name}"],
 )
 def midi_design(run: Run) -> None:
     """Fit the era probabilities and the study's own vectors, and compare them."""
-    folder, inputs = run.path(run.writes[0]), [run.path(name) for name in run.reads]
-    for space, tables, prefix in (("vectors", inputs[:2], "midi."), ("chords", inputs[2:], "")):
-        options = run.options("window", "groups", "pca", f"{prefix}space", f"{prefix}kalman")
-        options |= {"top": run.item["top"], "plot": False}
-        run.call("stylestate run", *tables, **options, out=folder / space)
-        run.call(
-            "opdyn compare",
-            folder / space / "states.csv",
-            value="*",  # An era that is never taught is a column of zeros, and still a dimension.
-            model=["degroot", "fj"],
-            train_end=run["window.train_end"],
-            plots=False,
-            out=folder / f"{space}-fit",
+    settings, folder = run.settings, run.path(run.writes[0])
+    eras, their_dates, chords, dates = map(run.path, run.reads)
+    groups, midi = replace(settings.groups, top=int(run.item["top"])), settings.midi
+    pca = replace(settings.pca, components=midi.space.components or settings.pca.components)
+    matrices = []
+    for name, vectors, dated, own in (
+        (
+            "vectors",
+            eras,
+            their_dates,
+            run.with_changes(groups=groups, pca=pca, space=midi.space, kalman=midi.kalman),
+        ),
+        ("chords", chords, dates, run.with_changes(groups=groups)),
+    ):
+        projection = projection_of(vectors, dated, own)
+        tables = "observations.parquet dimensions.csv means.csv excluded.csv projection.json"
+        projection.save(*(folder / name / table for table in tables.split()))
+        filtered = stylestate.filter_states(projection.observations, **asdict(own.kalman))
+        tables = "states.csv coverage.csv annual.csv filter.json"
+        filtered.save(*(folder / name / table for table in tables.split()))
+        fitted = opdyn.compare(
+            panel_of(filtered.states), settings.window.train_end, models=["degroot", "fj"]
         )
-    matrices = (folder / f"{space}-fit" / "influence.csv" for space in ("vectors", "chords"))
-    run.call("opdyn agree", *matrices, seed=run["midi.seed"], out=folder / "agreement.csv")
+        fitted.save(folder / f"{name}-fit")
+        matrices.append(fitted.influence)
+    write_table(opdyn.agreement(*matrices, seed=settings.midi.seed), folder / "agreement.csv")

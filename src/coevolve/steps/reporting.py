@@ -1,17 +1,18 @@
 """The last step: everything on one page."""
 
-from coevolve.step import Run, step, within
-from coevolve.steps.dynamics import fit, project
+from coevolve.core.step import EVERY_SETTING, Run, step, within
+from coevolve.steps.dynamics import fit, project, ranges, resample
 from coevolve.steps.findings import findings
 
-_MADE = [name for each in (findings, project, fit) for name in each.writes]
+_MADE = [name for each in (findings, project, fit, resample, ranges) for name in each.writes]
 
 
 @step(
-    code=["heritage-data", "coevolve.report"],
+    code=["heritage_data", "stylestate", "opdyn", "coevolve/steps", "coevolve/report"],
     reads=[
         "params.yaml",
         "annotations",
+        "data",
         *within(
             "build", "corpora roles sequences checkpoint encoder dated.parquet all_dated.parquet"
         ),
@@ -19,10 +20,11 @@ _MADE = [name for each in (findings, project, fit) for name in each.writes]
         *within("results", "encoders.csv midi"),
         *(name for name in _MADE if name.startswith("results/")),
     ],
+    settings=[EVERY_SETTING],
     writes=within("results", "report.html figures tables"),
 )
 def report(run: Run) -> None:
     """Write the report."""
     from coevolve.report.write import write_report  # The other steps need not import it.
 
-    write_report(run.workspace, run.settings)
+    run.say(write_report(run.workspace, run.settings))

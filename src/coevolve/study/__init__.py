@@ -1,1 +1,1 @@
-"""`coevolve study`: the steps on a user's own collection, with no checkout and no DVC."""
+"""Running a study of one collection, with no checkout and no DVC, and opening any study."""

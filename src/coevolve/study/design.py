@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from coevolve.core.errors import StudyError
+
 _STEPS = (1, 2, 5, 10, 20, 25, 50, 100)
 _MOST_GROUPS, _FEWEST_PIECES, _FEWEST_YEARS = 5, 8, 3
 _MOST_STATES, _FEWEST_STATES = 16, 5
@@ -28,6 +30,8 @@ class Design:
 def choose(dated: pl.DataFrame, features: int, given: Mapping[str, Any]) -> Design:
     """Choose what is not `given`, for the pieces in a table with a `year` column."""
     by = given.get("groups.by", "country")
+    if by not in dated.columns:
+        raise StudyError(f"The setting groups.by is {by!r}. Write country or composer.")
     pieces = dated.select("year", group=pl.col(by)).drop_nulls("year")
     if pieces.is_empty():
         return Design({}, "No piece has a year. Fill in the sheet's column `year`.")

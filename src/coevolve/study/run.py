@@ -1,167 +1,210 @@
 """Takes a collection through the steps that it can bear."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 import polars as pl
 
-from coevolve import files, settings, tools
-from coevolve.runner import execute
-from coevolve.settings import Settings
-from coevolve.step import Run, leave_out
+import heritage_data
+from coevolve.core import files, params
+from coevolve.core._shared.writing import StrPath
+from coevolve.core.errors import StudyError, TooLittleData
+from coevolve.core.params import Given
+from coevolve.core.runner import Runner, in_the_studys_terms
+from coevolve.core.settings import EMBEDDINGS, PROFILES, Settings
+from coevolve.core.workspace import LEFT_OUT, Workspace
 from coevolve.steps import STEPS
+from coevolve.study import choices
 from coevolve.study.design import choose
-from coevolve.study.record import Record
-from coevolve.study.reference import find_reference
-from coevolve.workspace import LEFT_OUT, Workspace
+from coevolve.study.folder import RECORD, Record, publish, staging
+from coevolve.study.reference import with_reference
 
-_NAME = "collection"
-_EMBEDDING, _MATRICES = ("export", "select", "embed"), ("project", "fit")
-# What the command itself decides. A checkout's params.yaml may be given, and these are passed over.
-_FIXED = ("downloads", "supplements", "collections", "roles", "midi")
+if TYPE_CHECKING:
+    from coevolve.study.result import Study
+
+_MATRICES = [STEPS[name] for name in ("project", "variants", "fit", "resample", "ranges")]
+_WRITTEN = {
+    name.removeprefix("results/").partition("/")[0]
+    for step in STEPS.values()
+    for name in (*step.writes, "params.yaml", LEFT_OUT)
+    if "$" not in name
+}
+
+
+class SheetDrafted(StudyError):
+    """There is a sheet to complete before there can be a study."""
 
 
 def run_study(
-    folder: Path,
-    sheet: Path | None,
-    out: Path,
-    reference: Path | None,
-    links: Path | None,
-    params: Path | None,
-    options: dict[str, Any],
-) -> None:
-    _refuse_to_overwrite(out, [sheet, links])
-    if not (sheet := sheet or _own_sheet(folder, out)):
-        return
-    record = Record(out)
-    given = record.edits | dict(settings.flatten(settings.read(params)) if params else ()) | options
-    given = {name: value for name, value in given.items() if name.split(".")[0] not in _FIXED}
-    if "groups.group" in given:
-        given["groups.group"] = settings.as_list(given["groups.group"])
-    workspace = _workspace(out, reference, links)
-    fixed = _fixed(folder, sheet, bool(reference), given)
-    study = _Study(workspace, Settings(settings.nest(given | fixed)))
+    folder: StrPath,
+    sheet: StrPath | None = None,
+    out: StrPath = "study",
+    *,
+    reference: StrPath | None = None,
+    links: StrPath | None = None,
+    params: StrPath | None = None,
+    progress: bool = True,
+    **sections: Any,
+) -> "Study":
+    """Turn a folder of scores into a report and a `Study`, as `coevolve study` does.
 
-    study.run("collect", _NAME)
-    study.run_if(bool(reference), "bundled")
-    study.run("partition")
-    study.run_if(bool(given.get("encoder.checkpoint")), *_EMBEDDING)
-    study.run("profile")
-    study.run("date")
+    The years, groups and number of components are chosen from the collection unless they are given.
+    A second run repeats only what a change has touched, and one that fails leaves `out` as it was.
+
+    Args:
+        folder: holds the scores, MIDI files and chord charts.
+        sheet: Excel or CSV, with each file's composer, year and country. Without it, list.xlsx in
+            `out` serves. If there is none, it is drafted, and a `StudyError` says so.
+        out: the folder for report.html, params.yaml and the tables.
+        reference: a clone of this project, in whose corpus your composers find precedents too.
+        links: a table of documented relations: `source, target, kind, reference`.
+        params: a YAML file of settings. It overrides your edits to params.yaml in `out`.
+        progress: whether to print each step and its warnings, which `Study.warnings` keeps anyway.
+        **sections: sections of params.yaml, such as `kalman={"Q": 0.001}`, which override both.
+
+    Raises:
+        StudyError: for input that cannot be used. A failure of the machine is an `OSError` or a
+            `MemoryError`.
+
+    Example:
+        >>> import coevolve, pathlib
+        >>> pathlib.Path("songs").mkdir()
+        >>> _ = pathlib.Path("songs/a.txt").write_text("C F G7 C")
+        >>> _ = pathlib.Path("list.csv").write_text("file,composer,year\\na.txt,Anonymous,1900")
+        >>> study = coevolve.run_study("songs", "list.csv", "study", progress=False, kalman={"Q": 1})
+        >>> study.pieces.select("file", "year").rows(), study.settings["kalman"]["Q"]
+        ([('a.txt', 1900)], 1)
+    """
+    import scipy.linalg  # noqa: F401  # Its own BLAS must be loaded to be limited.
+    from threadpoolctl import threadpool_limits
+
+    from coevolve.study.result import open_study
+
+    # As in the command. The last digits of the results depend on the number of threads.
+    with threadpool_limits(1, "blas"):
+        make_study(folder, sheet, out, reference, links, params, sections, "run_study", progress)
+    return open_study(out)
+
+
+def make_study(
+    folder: StrPath,
+    sheet: StrPath | None,
+    out: StrPath,
+    reference: StrPath | None,
+    links: StrPath | None,
+    params: StrPath | None,
+    sections: Mapping[str, Any],
+    origin: str,
+    progress: bool,
+) -> None:
+    """`origin` is what an error says that the `sections` came from."""
+    folder, out = _whole(folder), _whole(out)
+    sheet, reference, links = (_whole(path) if path else None for path in (sheet, reference, links))
+    asked = _asked(params, sections, origin)
+    say = click.echo if progress else lambda text: None
+    for path in filter(None, (folder, sheet, links)):
+        if not path.exists():
+            raise StudyError(f"There is no {path}. Check the path.")
+    with staging(out, _WRITTEN, say) as (made, old):
+        own = frozenset(out / name for name in (*old.files, RECORD))
+        for path in own & {sheet, links}:
+            raise StudyError(f"The study would overwrite {path}. Copy it to a folder of your own.")
+        if "params.yaml" in old.files:  # Edits up to now are taken in, and so are not lost.
+            old = replace(old, files=old.files | {"params.yaml": files.digest(out / "params.yaml")})
+        edits = choices.edits(out, old)
+        given = choices.usable(edits | asked)
+        workspace = replace(Workspace.study(made), home=out, own=own)
+        if reference:
+            workspace = with_reference(workspace, reference)
+        if links:
+            files.copy(links, workspace.annotations / "links.csv")
+        with Runner(workspace, Workspace.study(out), progress) as runner:
+            sheet = sheet or _own_sheet(folder, workspace, runner, given)
+            fixed = choices.fixed(given, bool(reference), folder, sheet)
+            written = _run_steps(runner, workspace, given, fixed)
+        publish(made, out, old, Record(settings=written, edits=edits))
+    say(f"The report is {out / 'report.html'}")
+
+
+def _whole(path: StrPath) -> Path:
+    return Path(path).expanduser().resolve()
+
+
+def _asked(file: StrPath | None, sections: Mapping[str, Any], origin: str) -> Given:
+    return (params.read(Path(file)) if file else {}) | params.check(sections, lambda _: origin)
+
+
+def _own_sheet(folder: Path, workspace: Workspace, runner: Runner, given: Given) -> Path:
+    """The sheet that an earlier run drafted. If there is none, draft it."""
+    if (sheet := workspace.home / "list.xlsx").is_file():
+        runner.say(f"Using the sheet {sheet}.")
+        return sheet
+    with in_the_studys_terms(workspace, runner.warn):
+        drafted = heritage_data.draft_sheet(folder, sheet, params.build(given).collect)
+    raise SheetDrafted(
+        f"{drafted.summary}\nComplete the years and countries there, and run this again."
+    )
+
+
+def _run_steps(runner: Runner, workspace: Workspace, given: Given, fixed: Given) -> Given:
+    """Returns the settings as it wrote them to params.yaml."""
+    settings = params.build(given, fixed)
+    runner.run(STEPS["collect"], settings, choices.COLLECTION)
+    for name in (
+        *["bundled"] * bool(settings.roles.reference),
+        "partition",
+        *["export", "select", "embed"] * bool(settings.encoder.checkpoint),
+        "profile",
+        "date",
+    ):
+        runner.run(STEPS[name], settings)
 
     dated = pl.read_parquet(workspace / "build/dated.parquet", glob=False)
-    design = choose(dated, study.directions(), given)
-    study.settings = Settings(settings.nest(design.settings | given | fixed))
-    record.write(study.settings, given)
+    design = choose(dated, _directions(workspace, settings), given)
+    settings = params.build(design.settings, given, fixed)
+    written = choices.write(workspace / "params.yaml", settings, given)
     if design.settings:
-        click.echo(_describe(study.settings, out))
+        runner.say(_describe(settings, workspace.home))
 
-    study.run("findings")
-    no_matrices = design.no_matrices or study.try_matrices(given)
-    files.remove(out / LEFT_OUT)
-    if no_matrices:
-        study.run_if(False, *_MATRICES)
-        leave_out(out, no_matrices)
-    study.run("report")
-    click.echo(f"The report is {out / 'report.html'}")
-
-
-class _Study:
-    def __init__(self, workspace: Workspace, settings: Settings) -> None:
-        self.workspace, self.settings = workspace, settings
-
-    def run(self, name: str, *entry: str) -> None:
-        click.secho(STEPS[name].purpose, bold=True)
-        if not execute(Run(STEPS[name], self.workspace, self.settings, entry)):
-            click.echo("Nothing has changed since the last run.")
-
-    def run_if(self, wanted: bool, *names: str) -> None:
-        """Run these steps, or else remove what an earlier run of them left."""
-        for name in names:
-            if wanted:
-                self.run(name)
-            else:
-                for output in STEPS[name].writes:
-                    files.remove(self.workspace / output)
-
-    def directions(self) -> int:
-        """In how many directions the vectors can vary. An encoder's last layer fixes their sum."""
-        encoded = self.settings["embedding.vectors"] == "build/embeddings.parquet"
-        file = self.workspace / f"build/{'embeddings' if encoded else 'profiles'}.parquet"
-        return len(pl.scan_parquet(file, glob=False).collect_schema()) - 1 - encoded
-
-    def try_matrices(self, given: dict[str, Any]) -> str:
-        """Why there are no matrices. A failure under the user's own settings stays an error."""
-        for name in _MATRICES:
-            try:
-                self.run(name)
-            except click.ClickException as error:
-                sections = {each.partition(".")[0] for each in STEPS[name].settings} - {"embedding"}
-                if any(each.partition(".")[0] in sections for each in given.keys() - {"groups.by"}):
-                    raise
-                return error.message
-        return ""
+    runner.run(STEPS["findings"], settings)
+    if no_matrices := design.no_matrices or _try_matrices(runner, settings, given):
+        runner.discard(_MATRICES)
+        files.write_text(workspace / LEFT_OUT, f"{no_matrices}\n")
+        runner.say(f"Left out: {no_matrices}")
+    runner.run(STEPS["report"], settings)
+    return written
 
 
-def _refuse_to_overwrite(out: Path, inputs: list[Path | None]) -> None:
-    names = [name for step in STEPS.values() for name in step.writes if "$" not in name]
-    written = {out / name.removeprefix("results/").partition("/")[0] for name in names}
-    taken = [path for path in inputs if path and any(map(path.is_relative_to, written))]
-    if not Record.marks(out):
-        taken += sorted(path for path in {*written, out / "params.yaml"} if path.exists())
-    if taken:
-        raise click.ClickException(
-            f"The study would overwrite {taken[0]}. Give --out a folder of its own."
-        )
+def _directions(workspace: Workspace, settings: Settings) -> int:
+    """In how many directions the vectors can vary. An encoder's last layer fixes their sum."""
+    encoded = settings.embedding.vectors == EMBEDDINGS
+    file = workspace / (EMBEDDINGS if encoded else PROFILES)
+    return len(pl.scan_parquet(file, glob=False).collect_schema()) - 1 - encoded
 
 
-def _own_sheet(folder: Path, out: Path) -> Path | None:
-    """The sheet that an earlier run drafted. If there is none, draft it."""
-    if (sheet := out / "list.xlsx").is_file():
-        click.echo(f"Using the sheet {sheet}.")
-        return sheet
-    tools.call("heritage-data draft", (folder,), {"out": sheet})
-    click.echo(f"Complete the years and countries in {sheet}, and run this command again.")
-    return None
-
-
-def _workspace(out: Path, reference: Path | None, links: Path | None) -> Workspace:
-    workspace = Workspace(out, out, out / "build" / "data", out / "build" / "annotations")
-    files.remove(workspace.annotations)
-    if reference:
-        data, annotations = find_reference(reference, workspace.data)
-        files.copy(annotations, workspace.annotations)
-        workspace = replace(workspace, data=data)
-    if links:
-        files.copy(links, workspace.annotations / "links.csv")
-    return workspace
-
-
-def _fixed(folder: Path, sheet: Path, reference: bool, given: dict[str, Any]) -> dict[str, Any]:
-    vectors = given.get("embedding.vectors", "build/embeddings.parquet")
-    if vectors == "build/embeddings.parquet" and not given.get("encoder.checkpoint"):
-        vectors = "build/profiles.parquet"
-    return {
-        "collections": {_NAME: {"folder": str(folder), "sheet": str(sheet)}},
-        "roles.target": _NAME,
-        "roles.reference": "bundled" if reference else "",
-        "roles.alive_from": 0,
-        **{f"roles.{role}": [] for role in ("pretrain", "validate", "validation_composers")},
-        "embedding.vectors": vectors
-        if vectors.startswith("build/")
-        else str(Path(vectors).resolve()),
-    }
+def _try_matrices(runner: Runner, settings: Settings, given: Given) -> str:
+    """Why there are no matrices. Too little data for the user's own settings stays an error."""
+    try:
+        for step in _MATRICES:
+            runner.run(step, settings)
+    except TooLittleData as error:
+        sections = {name.partition(".")[0] for name in step.settings} - {"embedding"}
+        if any(name.partition(".")[0] in sections for name in given.keys() - {"groups.by"}):
+            raise
+        return str(error)
+    return ""
 
 
 def _describe(used: Settings, out: Path) -> str:
-    top, rest = used["groups.top"], used["groups.rest"]
-    groups = [f"the {top} largest"] if top else list(map(str, used["groups.group"]))
+    window, top, rest = used.window, used.groups.top, used.groups.rest
+    groups = [f"the {top} largest"] if top else list(used.groups.group)
     return (
-        f"  Window:     {used['window.start']}-{used['window.end']}, in steps of "
-        f"{used['window.step']}; held out after {used['window.train_end']}\n"
+        f"  Window:     {window.start}-{window.end}, in steps of {window.step}; "
+        f"held out after {window.train_end}\n"
         f"  Groups:     {', '.join(groups + [rest] * bool(rest))}\n"
-        f"  Components: {used['pca.components']:g}\n"
+        f"  Components: {used.pca.components:g}\n"
         f"You can change these in {out / 'params.yaml'}, or with options."
     )

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from coevolve.report.figures.canvas import Axes, Palette, Plot, extent, ticks
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.words import MODELS, WEIGHTINGS, dimension_name
 
 
-def diagnostic_figures(study: Study, palette: Palette) -> Iterator[Plot]:
+def diagnostic_figures(study: StudyFiles, palette: Palette) -> Iterator[Plot]:
     yield _forecasts(study, palette)
     sweep = study.results.table("dimension_sweep.csv").filter(model="degroot")
     for weighting, label in WEIGHTINGS.items():
@@ -25,7 +25,7 @@ def diagnostic_figures(study: Study, palette: Palette) -> Iterator[Plot]:
         yield _noise_sweep(study, palette)
 
 
-def _forecasts(study: Study, palette: Palette) -> Plot:
+def _forecasts(study: StudyFiles, palette: Palette) -> Plot:
     forecasts = study.results.table("first_dimension.csv")
     limits = extent(forecasts["time"], margin=0), extent(*forecasts["observed", "predicted"])
     panels = []
@@ -58,7 +58,7 @@ def _weights_along(
     return panels
 
 
-def _noise_sweep(study: Study, palette: Palette) -> Plot:
+def _noise_sweep(study: StudyFiles, palette: Palette) -> Plot:
     weights = (
         pl.scan_parquet(study.build.path("replicate_weights.parquet"), glob=False)
         .filter(kind="Q", model="degroot", weighting="equal")

@@ -16,21 +16,21 @@ from coevolve.report.figures.canvas import (
     text_width,
 )
 from coevolve.report.figures.forest import Estimate, forest
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.widgets import Matrix, matrices
 from coevolve.report.words import edge_name, number
 
 _SMALLEST_DRAWN = 0.05
 
 
-def influence_figures(study: Study, palette: Palette) -> Iterator[Plot]:
+def influence_figures(study: StudyFiles, palette: Palette) -> Iterator[Plot]:
     yield _edges(study)
     yield _network(study, palette)
     yield _against_null(study)
     yield heat_maps("heat-maps", matrices(study.edges))
 
 
-def _edges(study: Study) -> Plot:
+def _edges(study: StudyFiles) -> Plot:
     tested = study.edge_tests
     ends = (tests[end] for tests in tested.values() for end in ("low", "weight", "high"))
     limits, panels = extent([0], *ends, margin=0.03), []
@@ -49,7 +49,7 @@ def _edges(study: Study) -> Plot:
     )
 
 
-def _network(study: Study, palette: Palette) -> Plot:
+def _network(study: StudyFiles, palette: Palette) -> Plot:
     panels = []
     for name, tests in study.edge_tests.items():
         panel, agents = Panel(410, 320, f"By {name}"), tests["target"].unique(maintain_order=True)
@@ -78,7 +78,7 @@ def _network(study: Study, palette: Palette) -> Plot:
     )
 
 
-def _against_null(study: Study) -> Plot:
+def _against_null(study: StudyFiles) -> Plot:
     edges = study.cross_edges.sort("weight", descending=True, nulls_last=True, maintain_order=True)
     rows = [
         Estimate(

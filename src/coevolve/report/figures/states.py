@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from coevolve.report.figures.canvas import INK, Axes, Palette, Plot, extent, key, ticks
-from coevolve.report.study import Analysis, Study
+from coevolve.report.study import Analysis, StudyFiles
 from coevolve.report.words import counted, dimension_name
 
 _MOST_PANELS = 48
 
 
-def state_figures(study: Study, palette: Palette) -> Iterator[Plot]:
+def state_figures(study: StudyFiles, palette: Palette) -> Iterator[Plot]:
     yield _works(study, palette)
     yield _variance(study)
     names = study.dimensions["dimension"].to_list()
@@ -49,7 +49,7 @@ def trajectories(
     return Plot(name, caption, panels, palette.legend(str(agent) for (agent,) in groups))
 
 
-def _works(study: Study, palette: Palette) -> Plot:
+def _works(study: StudyFiles, palette: Palette) -> Plot:
     start, end, step = (study.window[name] for name in ("start", "end", "step"))
     # Each bar ends at a grid year, as the states' own bins do.
     bars = (
@@ -74,7 +74,7 @@ def _works(study: Study, palette: Palette) -> Plot:
     )
 
 
-def _variance(study: Study) -> Plot:
+def _variance(study: StudyFiles) -> Plot:
     shares = 100 * study.dimensions["weight"]
     places = range(1, len(shares) + 1)
     axes = Axes((500, 200), (0.4, len(shares) + 0.6), (0, 100), "Variance (%), by component")

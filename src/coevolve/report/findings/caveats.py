@@ -7,7 +7,7 @@ import polars as pl
 
 from coevolve.report.encoder import Encoder
 from coevolve.report.findings.finding import Finding, Point, sentences
-from coevolve.report.study import Study
+from coevolve.report.study import Analysis, StudyFiles
 from coevolve.report.words import counted, listed, person
 
 # A group whose pieces come this much from one composer says more of the person than of the place.
@@ -21,13 +21,17 @@ _REASONS = {
 }
 
 
-def left_out(study: Study) -> Iterator[Finding]:
+def parts_left_out(results: Analysis) -> dict[str, str]:
     parts = {
-        "The edges between groups and the paper's matrices": study.results,
-        "The changes over time": study.results.within("changes"),
-        "The style profile's edges and matrix": study.results.within("profile"),
+        "The edges between groups and the paper's matrices": results,
+        "The changes over time": results.within("changes"),
+        "The style profile's edges and matrix": results.within("profile"),
     }
-    points = [Point(part, folder.left_out) for part, folder in parts.items() if folder.left_out]
+    return {part: folder.left_out for part, folder in parts.items() if folder.left_out}
+
+
+def left_out(study: StudyFiles) -> Iterator[Finding]:
+    points = [Point(*part) for part in parts_left_out(study.results).items()]
     if len(study.problems):
         lost = len(study.problems.filter(~pl.col("Kept")))
         text = f"The collection has {counted(len(study.problems), 'problem')} to look at"
@@ -43,7 +47,7 @@ def left_out(study: Study) -> Iterator[Finding]:
         yield Finding("What was left out", "", "corpus", points)
 
 
-def caveats(study: Study, encoder: Encoder | None) -> Finding:
+def caveats(study: StudyFiles, encoder: Encoder | None) -> Finding:
     points = [
         Point(
             "Likeness to earlier music is not proof of influence",
@@ -65,7 +69,7 @@ def caveats(study: Study, encoder: Encoder | None) -> Finding:
     return Finding("How far to believe it", "", points=points)
 
 
-def _key(study: Study) -> str:
+def _key(study: StudyFiles) -> str:
     chosen = study.results.table("encoders.csv").filter("selected").row(0, named=True)
     share = chosen.get("key_share")
     return (
@@ -73,7 +77,7 @@ def _key(study: Study) -> str:
     )
 
 
-def _thin_evidence(study: Study) -> str:
+def _thin_evidence(study: StudyFiles) -> str:
     parts = []
     if thin := len(study.coverage.filter(pl.col("works") < _THIN_WORKS)):
         parts.append(

@@ -3,11 +3,11 @@
 import polars as pl
 
 from coevolve.report.findings.finding import Finding, Point, sentences
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.words import counted, edge_name, listed, number, person, span
 
 
-def edge_finding(study: Study) -> Finding:
+def edge_finding(study: StudyFiles) -> Finding:
     fdr, tested = study.params["inference"]["fdr"], study.edge_tests
     passed = {name: names for name, tests in tested.items() if (names := _supported(tests))}
     keyless = study.tests_in("key_invariant/edge_tests") if study.uses_encoder else None
@@ -48,7 +48,7 @@ def _supported(tests: pl.DataFrame) -> list[str]:
     return [edge_name(*pair) for pair in passed.select("target", "source").rows()]
 
 
-def _leaning(study: Study) -> str:
+def _leaning(study: StudyFiles) -> str:
     """For each supported edge, the composer without whom the paper's weight falls furthest."""
     if not study.results.has("movers.csv"):
         return ""
@@ -68,7 +68,7 @@ def _leaning(study: Study) -> str:
     )
 
 
-def _collapse(study: Study) -> str:
+def _collapse(study: StudyFiles) -> str:
     representation = study.projection["representation"]
     if not representation["collapsed"]:
         return ""
@@ -105,7 +105,7 @@ def _verdicts(tests: pl.DataFrame, fdr: float) -> str:
     )
 
 
-def detectable(study: Study) -> str:
+def detectable(study: StudyFiles) -> str:
     """How large an edge the test could find with the study's years, works and noise."""
     if not study.results.has("power.csv") or (power := study.results.table("power.csv")).is_empty():
         return ""

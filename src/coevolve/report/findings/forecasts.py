@@ -1,11 +1,11 @@
 """How the paper's model forecasts the held-out years."""
 
 from coevolve.report.findings.finding import Finding
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.words import listed
 
 
-def forecast_finding(study: Study) -> Finding:
+def forecast_finding(study: StudyFiles) -> Finding:
     errors = study.results.table("errors.csv").filter(evaluation="equal")
     degroot = errors.filter(model="degroot", weighting="equal").row(0, named=True)
     skill, over_mean = degroot["skill"], degroot["skill_own_mean"]

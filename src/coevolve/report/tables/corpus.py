@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.tables.table import Table
 from coevolve.report.words import span
 
@@ -37,7 +37,7 @@ _ENCODER_TABLES = {
 }
 
 
-def corpus_tables(study: Study) -> Iterator[Table]:
+def corpus_tables(study: StudyFiles) -> Iterator[Table]:
     if len(study.problems):
         yield Table("problems", "Files and rows of your collection to look at.", study.problems)
     if not study.results.left_out:
@@ -46,7 +46,7 @@ def corpus_tables(study: Study) -> Iterator[Table]:
         yield from _encoders(study)
 
 
-def _groups(study: Study) -> Iterator[Table]:
+def _groups(study: StudyFiles) -> Iterator[Table]:
     rows = [
         {
             "Group": group["agent"],
@@ -66,7 +66,7 @@ def _groups(study: Study) -> Iterator[Table]:
     )
 
 
-def _encoders(study: Study) -> Iterator[Table]:
+def _encoders(study: StudyFiles) -> Iterator[Table]:
     encoders = study.results.table("encoders.csv")
     if "pieces" not in encoders:  # A checkpoint that was given, with no pieces to score it on.
         return

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.tables.table import Table
 from coevolve.report.words import MODELS, WEIGHTINGS, edge_name
 
@@ -21,7 +21,7 @@ _CHANGES = {
 }
 
 
-def dynamics_tables(study: Study) -> Iterator[Table]:
+def dynamics_tables(study: StudyFiles) -> Iterator[Table]:
     yield _edges(study)
     yield _susceptibility(study)
     errors = study.results.table("errors.csv")
@@ -46,7 +46,7 @@ def errors_table(name: str, caption: str, errors: pl.DataFrame) -> Table:
     return Table(name, caption, frame, digits=4)
 
 
-def _edges(study: Study) -> Table:
+def _edges(study: StudyFiles) -> Table:
     columns = {
         "weight": "Weight",
         "interval_low": "Interval from",
@@ -64,7 +64,7 @@ def _edges(study: Study) -> Table:
     )
 
 
-def _susceptibility(study: Study) -> Table:
+def _susceptibility(study: StudyFiles) -> Table:
     frame = study.results.table("susceptibility.csv").select(
         pl.col("weighting").replace(WEIGHTINGS), "susceptibility", Group="agent"
     )
@@ -76,7 +76,7 @@ def _susceptibility(study: Study) -> Table:
     )
 
 
-def _skill(study: Study) -> Table:
+def _skill(study: StudyFiles) -> Table:
     def scores(skill: pl.DataFrame, label: str) -> pl.DataFrame:
         chosen = skill.filter(
             pl.col("model").is_in(["degroot", "fj"]),
@@ -111,7 +111,7 @@ def _skill(study: Study) -> Table:
     )
 
 
-def _sensitivity(study: Study) -> Table:
+def _sensitivity(study: StudyFiles) -> Table:
     changes = study.results.table("sensitivity.csv").filter(
         pl.col("target") != pl.col("source"), model="degroot", weighting="equal"
     )

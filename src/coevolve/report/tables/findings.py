@@ -6,7 +6,7 @@ import polars as pl
 
 from coevolve.report.changes import Changes
 from coevolve.report.precedents import Precedents
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from coevolve.report.tables.dynamics import EDGE
 from coevolve.report.tables.table import Table
 
@@ -68,7 +68,7 @@ def change_tables(changes: Changes) -> Iterator[Table]:
         )
 
 
-def edge_tables(study: Study) -> Iterator[Table]:
+def edge_tables(study: StudyFiles) -> Iterator[Table]:
     verdict = (
         pl.when("supported")
         .then(pl.lit("supported"))

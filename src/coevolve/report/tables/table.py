@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from coevolve.report.study import FORMULA
+from coevolve.core._shared.writing import FORMULA
 from coevolve.report.words import MISSING, number
 
 _LATEX = {

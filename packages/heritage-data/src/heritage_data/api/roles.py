@@ -40,6 +40,7 @@ def partition_corpora(
         tuple(dict.fromkeys(filter(None, names))) for names in lists
     )
     plan = Plan(roles.target, pretrain, adapt, validate, roles.alive_from, validators)
+    place = "The mapping" if isinstance(corpora, Mapping) else corpora
     if not isinstance(corpora, Mapping):
         corpora = {
             file.stem: file
@@ -49,7 +50,7 @@ def partition_corpora(
     for name in plan.names:
         if name not in corpora:
             raise HeritageDataError(
-                f"There is no corpus {name!r} (there are: {', '.join(corpora) or 'none'}). "
+                f"{place} has no corpus {name!r} (it has: {', '.join(corpora) or 'none'}). "
                 "Make it with `heritage-data ingest` or `collect`."
             )
     tables = {

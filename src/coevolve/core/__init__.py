@@ -1,0 +1,1 @@
+"""What every step stands on: settings, files, and the rule for when a step runs again."""

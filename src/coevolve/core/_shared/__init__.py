@@ -1,0 +1,1 @@
+"""What every package needs. Edit it in heritage-data; `make shared` copies it to the others."""
