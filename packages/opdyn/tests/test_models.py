@@ -1,6 +1,5 @@
 """What fitted models do: forecasts, long-run behaviour, baselines and library conventions."""
 
-import doctest
 import subprocess
 import sys
 
@@ -17,8 +16,6 @@ from statsmodels.tsa.api import VAR as StatsmodelsVAR
 
 import opdyn
 from opdyn import VAR, DeGroot, FriedkinJohnsen, Persistence, StateDependentDeGroot
-from opdyn.api import splitting
-from opdyn.models import linear
 
 # The left eigenvector is (1/3, 2/3), and the second eigenvalue 1/4.
 TEXTBOOK = [[1 / 2, 1 / 2], [1 / 4, 3 / 4]]
@@ -159,12 +156,6 @@ def test_graphml_edges_run_from_source_to_target(tmp_path):
     graph = nx.read_graphml(tmp_path / "g.graphml")
     assert graph["a<b"]["Zoë"]["weight"] == 0.25
     assert graph.nodes["Zoë"]["social_power"] == pytest.approx(2 / 3)
-
-
-def test_docstring_examples():
-    for module in (linear, splitting):
-        result = doctest.testmod(module)
-        assert result.attempted and not result.failed
 
 
 def test_heavy_libraries_load_only_when_used():

@@ -1,11 +1,9 @@
-import doctest
-
 import numpy as np
 import pytest
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 import stylestate
-from stylestate import StylestateError, kalman, kalman_filter
+from stylestate import StylestateError, kalman_filter
 
 GRID = np.arange(1875, 1941, 5)
 
@@ -97,7 +95,3 @@ def test_bad_input_is_named(change, message):
     arguments = {"years": [1870, 1890], "values": [[0.1], [0.2]], "grid": GRID} | change
     with pytest.raises(StylestateError, match=message):
         kalman_filter(**arguments)
-
-
-def test_the_docstring_example_holds():
-    assert doctest.testmod(kalman) == (0, 1)

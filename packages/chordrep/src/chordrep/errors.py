@@ -2,11 +2,33 @@
 
 
 class ChordrepError(ValueError):
-    """Input that cannot be used. The message names the file, the row and the cure."""
+    """Input that cannot be used. The message names the file, the row and the cure.
+
+    Example:
+        >>> import chordrep
+        >>> try:
+        ...     chordrep.settings.Size(heads=3)
+        ... except chordrep.ChordrepError as error:
+        ...     print(error)
+        3 heads do not divide a hidden size of 256. Change either.
+    """
 
 
 class ChordrepWarning(UserWarning):
-    """A result that was computed, but needs care."""
+    r"""A result that was computed, but needs care.
+
+    Example:
+        >>> import warnings
+        >>> from pathlib import Path
+        >>> import chordrep
+        >>> from chordrep.settings import Size, Training
+        >>> _ = Path("pieces.csv").write_text("title,chords\nÉtude,C F G7 C\n", encoding="cp1252")
+        >>> tiny = Training(steps=2, held_out=0), Size(layers=1, hidden=16, intermediate=16)
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     _ = chordrep.train_encoder("pieces.csv", "encoder", "deberta", *tiny)
+        >>> [str(w.message)[:23] for w in caught if w.category is chordrep.ChordrepWarning][0]
+        'pieces.csv is not UTF-8'
+    """
 
 
 def install_advice(error: ModuleNotFoundError) -> str:

@@ -21,13 +21,28 @@ from chordrep.training.corpus import split_of
 def release_encoder(
     encoder: Path, out: Path, tables: Sequence[Path], scores: Path, include: Sequence[Path] = ()
 ) -> None:
-    """Copy a trained encoder with its weights rounded to 16 bits, and add a model card.
+    r"""Copy a trained encoder with its weights rounded to 16 bits, and add a model card.
 
     Args:
         encoder, scores: the folder that `select_encoder` wrote, and a file of its table.
         out: the folder to share.
         tables: those that it was trained on, under the same file names.
         include: further files to copy.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import chordrep
+        >>> from chordrep.settings import Size, Training
+        >>> _ = Path("pieces.txt").write_text("C F G7 C\nAmin Dmin E7 Amin\n" * 10)
+        >>> tiny = Training(steps=2), Size(layers=1, hidden=16, intermediate=16)
+        >>> start, end = "study/deberta/untrained", "study/deberta/pretrained"
+        >>> _ = chordrep.train_encoder("pieces.txt", end, "deberta", *tiny, untrained_out=start)
+        >>> chordrep.select_encoder("pieces.txt", "study", "best").write_csv("scores.csv")
+        >>> best, out = Path("best"), Path("release")
+        >>> chordrep.release_encoder(best, out, [Path("pieces.txt")], Path("scores.csv"))
+        >>> half, full = ((path / "model.safetensors").stat().st_size for path in (out, best))
+        >>> half < full, (out / "README.md").is_file()
+        (True, True)
     """
     record = read_record(locate(encoder))
     if not record.get("runs"):

@@ -1,4 +1,11 @@
-"""The sections of settings that this package's functions and commands take."""
+"""The sections of settings that this package's functions and commands take.
+
+Example:
+    >>> import chordrep
+    >>> size = chordrep.settings.Size(layers=2)
+    >>> size.layers, size.hidden
+    (2, 256)
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -109,7 +109,18 @@ def scan_pieces(path: str | os.PathLike[str], required: Sequence[str] = ()) -> p
 
 
 def read_pieces(path: str | os.PathLike[str], columns: Sequence[str] | None = None) -> pl.DataFrame:
-    """Read a pieces table, or only some of its `columns`: `labels` is by far the largest."""
+    """Read a pieces table.
+
+    Args:
+        path: a Parquet file.
+        columns: read only these, since `labels` is by far the largest.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> pl.DataFrame({"piece_id": ["a"], "chords": ["C G7 C"]}).write_parquet("pieces.parquet")
+        >>> heritage_data.read_pieces("pieces.parquet", ["chords"]).rows()
+        [('C G7 C',)]
+    """
     table = scan_pieces(path, ("piece_id", "chords") if columns is None else columns)
     return (table if columns is None else table.select(columns)).collect()
 

@@ -1,4 +1,11 @@
-"""The sections of settings that this package's functions and commands take."""
+"""The sections of settings that this package's functions and commands take.
+
+Example:
+    >>> import heritage_data
+    >>> dating = heritage_data.settings.Dating(range="start")
+    >>> dating.range, dating.min_confidence
+    ('start', 'low')
+"""
 
 from dataclasses import dataclass
 

@@ -32,6 +32,13 @@ class Panel:
         runs: the trajectories' names; empty where there is just the one.
         counts: (trajectory, time, agent), from a table's column `count` or `n`, if it has one.
         origin: in words, which columns of a table were read as what.
+
+    Example:
+        >>> import opdyn, polars as pl
+        >>> table = pl.DataFrame({"year": [2000, 2001, 2002], "Ann": [1, 2, 3], "Bo": [6, 5, 4]})
+        >>> panel = opdyn.read_panel(table).select(agents=["Bo"], start=2001)
+        >>> panel.times, panel.states.ravel().tolist()
+        ([2001, 2002], [5.0, 4.0])
     """
 
     values: Floats

@@ -112,6 +112,17 @@ def find_precedents(
         The frames `first_ten` (`target, rank, source, similarity, weight`, ...), `pairs`,
         `features`, `works`, `composers`, `confounds`, `check`, `links` and `excluded`, with a
         `summary` and `warnings`. Its `save(folder)` writes what `stylestate precedents` does.
+
+    Example:
+        >>> import numpy as np, polars as pl, stylestate
+        >>> rng, n = np.random.default_rng(0), np.arange(120)
+        >>> styles = rng.normal(size=(20, 30))
+        >>> styles[15] = styles[4]  # Composer 15 takes up the style of composer 4.
+        >>> vectors = pl.DataFrame(styles[n // 6] + rng.normal(size=(120, 30)))
+        >>> dated = pl.DataFrame({"piece_id": n, "composer": n // 6, "year": 1800 + n})
+        >>> found = stylestate.find_precedents(vectors.with_columns(piece_id=n), dated)
+        >>> found.first_ten.filter(target="15", rank=1)["source"].item()
+        '4'
     """
     if min(resamples, seed) < 0:
         raise StylestateError("The number of resamples and the seed must be 0 or more.")
@@ -168,6 +179,15 @@ def find_changes(
         The frames `tests` (`feature, kind, group, effect, low, high, p_adjusted, supported`, ...),
         `courses`, `works` and `excluded`, with a `summary` and `warnings`. Its `save(folder)`
         writes what `stylestate changes` does.
+
+    Example:
+        >>> import numpy as np, polars as pl, stylestate
+        >>> n, noise = np.arange(120), np.random.default_rng(0).normal(size=(2, 120))
+        >>> dated = pl.DataFrame({"piece_id": n, "composer": n // 3, "year": 1875 + n // 2})
+        >>> vectors = pl.DataFrame({"piece_id": n, "rising": n / 20 + noise[0], "flat": noise[1]})
+        >>> tests = stylestate.find_changes(vectors, dated).tests
+        >>> tests.filter("supported").select("feature", "kind").rows()
+        [('rising', 'trend')]
     """
     if not (0 < fdr < 1 and 0 < level < 1) or seed < 0:
         raise StylestateError("fdr and level must lie between 0 and 1, and seed be 0 or more.")

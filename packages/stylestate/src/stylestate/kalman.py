@@ -32,27 +32,22 @@ def kalman_filter(
 
     The state at a year depends only on pieces of that year or earlier.
 
-    Parameters
-    ----------
-    years : (piece,)
-        Whole years, in any order. Pieces before the grid start the filter.
-    values : (piece, dimension), or (piece,) for a single dimension
-    grid : (time,)
-        Whole years, none before the first piece.
-    Q : variance that the state gains each year.
-    R0 : variance of one piece about the state.
-    weights : (piece,), optional
-        How many observations each piece counts as; 1 by default.
+    Args:
+        years: (piece,) whole years, in any order. Pieces before the grid start the filter.
+        values: (piece, dimension), or (piece,) for a single dimension.
+        grid: (time,) whole years, none before the first piece.
+        Q: the variance that the state gains each year.
+        R0: the variance of one piece about the state.
+        weights: (piece,) how many observations each piece counts as; 1 by default.
 
-    Returns
-    -------
-    (time, dimension)
+    Returns:
+        The states, (time, dimension).
 
-    Examples
-    --------
-    >>> kalman_filter([1900, 1904], [[0.2], [0.8]], grid=[1900, 1905], Q=0.0)
-    array([[0.2],
-           [0.5]])
+    Example:
+        >>> import stylestate
+        >>> stylestate.kalman_filter([1900, 1904], [[0.2], [0.8]], grid=[1900, 1905], Q=0.0)
+        array([[0.2],
+               [0.5]])
     """
     check_noise(Q, R0)
     piece_years, grid_years = _whole_years("years", years), _whole_years("grid", grid)

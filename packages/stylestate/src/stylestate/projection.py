@@ -91,8 +91,36 @@ def project(
 ) -> Projection:
     """Put dated pieces into groups, and into scaled principal components of their vectors.
 
-    `vectors` has `piece_id` and a numeric column a dimension. `dated` has `piece_id`, `year` and
-    the column `by`. The keywords are the options of `stylestate project`.
+    Args:
+        vectors: `piece_id`, and a numeric column a dimension. Each table is a frame or a path.
+        dated: `piece_id`, `year` and the column `by`.
+        window: the years of the states; by default the paper's, 1875 to 1940.
+        groups: for each group, a country or "Name=Country;Country".
+        rest: the name of the group of all other countries; "" for none.
+        top: above 0, take that many of the most frequent countries as the groups.
+        by: the column that groups are made from, such as `composer`.
+        components: how many principal components, or below 1 the share of variance to keep.
+        pca: project on principal components. Without it, the vectors' own columns are kept.
+        scale: min-max scale each dimension, and clip it to 0..1.
+        strict: fit the components and the scaling on the training years alone.
+        unit: what counts as one observation, "piece" or "work".
+
+    Returns:
+        The `observations` for `filter_states`, and the frames `means` (unfiltered, on the grid),
+        `dimensions` (each one's share of the variance) and `excluded`, with a `summary` and
+        `warnings`. Its `save` writes what `stylestate project` does.
+
+    Raises:
+        TooLittleData: if a group has no piece by the first grid year, or the vectors vary in fewer
+            directions than `components`.
+
+    Example:
+        >>> import polars as pl, stylestate
+        >>> vectors = pl.DataFrame({"piece_id": list("abc"), "x": [0, 1, 4], "y": [0, 2, 8]})
+        >>> dated = vectors.select("piece_id", year=1875, country=pl.Series(["A", "A", "B"]))
+        >>> found = stylestate.project(vectors, dated, groups=["A"], components=1)
+        >>> found.observations.agents, found.dimensions["weight"].round(3).to_list()
+        (('A', 'Others'), [1.0])
     """
     if unit not in ("piece", "work"):
         raise StylestateError(f"unit is {unit!r}; give 'piece' or 'work'.")

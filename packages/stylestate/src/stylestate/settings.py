@@ -1,4 +1,11 @@
-"""The sections of settings that this package's functions and commands take."""
+"""The sections of settings that this package's functions and commands take.
+
+Example:
+    >>> import stylestate
+    >>> kalman = stylestate.settings.Kalman(Q=0.001)
+    >>> kalman.Q, kalman.R0
+    (0.001, 0.01)
+"""
 
 import math
 from dataclasses import dataclass

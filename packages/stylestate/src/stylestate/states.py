@@ -69,8 +69,27 @@ def filter_states(
 ) -> Trajectories:
     """Filter each group's observations, and take the states on the window's grid.
 
-    The filter steps once every `bin_years` years and adds Q once a step. With `estimate`, Q and
-    R0 are replaced by their maximum-likelihood values on the training years.
+    Args:
+        observations: from `project` or `read_observations`.
+        Q: the variance that a state gains, added once a step.
+        R0: the variance of one observation.
+        bin_years: the filter steps once in this many years.
+        estimate: replace Q and R0 by their maximum-likelihood values on the training years.
+
+    Returns:
+        The frames `states` (`time, agent`, then a column a dimension), `coverage` (what each state
+        rests on) and `annual` (the means that the filter saw), with a `summary` and `warnings`.
+
+    Example:
+        >>> import polars as pl, stylestate
+        >>> vectors = pl.DataFrame({"piece_id": list("abcd"), "x": [0.0, 0.2, 1.0, 0.8]})
+        >>> dated = vectors.select("piece_id").with_columns(
+        ...     year=pl.Series([1875, 1900] * 2), country=pl.Series(["A", "A", "B", "B"])
+        ... )
+        >>> found = stylestate.project(vectors, dated, groups=["A", "B"], rest="", pca=False)
+        >>> states = stylestate.filter_states(found.observations, Q=0).states
+        >>> states.filter(time=1900)["x"].round(3).to_list()  # With Q = 0 a state is the mean.
+        [0.1, 0.9]
     """
     Q, R0 = choose_noise(observations, Q, R0, bin_years, estimate)
     window = observations.window

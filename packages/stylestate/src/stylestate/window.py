@@ -15,8 +15,17 @@ PAPER_TRAIN_END = 1925
 class Window(Years):
     """States are taken every `step` years from `start` to `end`.
 
-    `train_end` is the last year that anything fitted "on the training years" may see. Left at 0
-    it is 1925 where the window holds that year, and `end` otherwise.
+    Args:
+        start, end: the first grid year, and the last year of the window.
+        step: the years between states.
+        train_end: the last year that anything fitted "on the training years" may see. Left at 0 it
+            is 1925 where the window holds that year, and `end` otherwise.
+
+    Example:
+        >>> import stylestate
+        >>> window = stylestate.Window(1900, 1940, step=10)
+        >>> window.grid.tolist(), window.train_end
+        ([1900, 1910, 1920, 1930, 1940], 1925)
     """
 
     def __post_init__(self) -> None:

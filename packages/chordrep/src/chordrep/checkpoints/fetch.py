@@ -8,11 +8,22 @@ from chordrep.checkpoints.tokenizer import read_vocabulary
 
 
 def fetch_checkpoint(path_or_hub_id: StrPath, out: StrPath) -> None:
-    """Copy a checkpoint to the folder `out`, and add vocabulary.txt, the list of its tokens.
+    r"""Copy a checkpoint to the folder `out`, and add vocabulary.txt, the list of its tokens.
 
     Args:
         path_or_hub_id: as in `load`. An empty name gives an empty vocabulary and no model, so that
             one pipeline serves with and without a checkpoint.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import chordrep
+        >>> from chordrep.settings import Size, Training
+        >>> _ = Path("pieces.txt").write_text("C F G7 C\nAmin Dmin E7 Amin\n" * 10)
+        >>> tiny = Training(steps=2), Size(layers=1, hidden=16, intermediate=16)
+        >>> _ = chordrep.train_encoder("pieces.txt", "encoder", "deberta", *tiny)
+        >>> chordrep.fetch_checkpoint("encoder", "copy")
+        >>> Path("copy/vocabulary.txt").read_text().split()
+        ['Amin', 'C', 'Dmin', 'E7', 'F', 'G7']
     """
     source = locate(path_or_hub_id) if path_or_hub_id else None
     tokens = sorted(read_vocabulary(source).ids) if source else []

@@ -21,7 +21,7 @@ def embed_pieces(
     chord_table: StrPath | None = None,
     cache: StrPath | None = None,
 ) -> pl.DataFrame:
-    """Turn each piece of a table into a vector.
+    r"""Turn each piece of a table into a vector.
 
     Args:
         pieces: `piece_id` and `chords`, as a frame or a path; or a .txt file with a piece a line.
@@ -31,6 +31,17 @@ def embed_pieces(
 
     Returns:
         `piece_id`, then a column a dimension.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import chordrep
+        >>> from chordrep.settings import Size, Training
+        >>> _ = Path("pieces.txt").write_text("C F G7 C\nAmin Dmin E7 Amin\n" * 10)
+        >>> tiny = Training(steps=2), Size(layers=1, hidden=16, intermediate=16)
+        >>> _ = chordrep.train_encoder("pieces.txt", "encoder", "deberta", *tiny)
+        >>> vectors = chordrep.embed_pieces("pieces.txt", "encoder")
+        >>> vectors.shape, vectors.columns[:3]
+        ((20, 17), ['piece_id', 'e1', 'e2'])
     """
     if isinstance(pieces, pl.DataFrame):
         if not {"piece_id", "chords"} <= set(pieces.columns):

@@ -135,7 +135,21 @@ def _batches(pieces: dict[bytes, Ids]) -> Iterator[list[bytes]]:
 
 
 class Encoder:
-    """A chord encoder, as `chordrep.load` returns it."""
+    r"""A chord encoder, as `chordrep.load` returns it.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import chordrep
+        >>> from chordrep.settings import Size, Training
+        >>> _ = Path("pieces.txt").write_text("C F G7 C\nAmin Dmin E7 Amin\n" * 10)
+        >>> tiny = Training(steps=2), Size(layers=1, hidden=16, intermediate=16)
+        >>> _ = chordrep.train_encoder("pieces.txt", "encoder", "deberta", *tiny)
+        >>> encoder = chordrep.load("encoder")
+        >>> encoder.embed(["C G7 C", ["Amin", "E7"]]).shape
+        (2, 16)
+        >>> [chord in encoder.tokens for chord, _ in encoder.fill("C [MASK] G7", top=2)[0]]
+        [True, True]
+    """
 
     def __init__(self, checkpoint: Checkpoint) -> None:
         self._checkpoint = checkpoint
@@ -206,7 +220,7 @@ def load(
     chord_table: StrPath | None = None,
     device: str = "auto",
 ) -> Encoder:
-    """Load an encoder from a folder or from the Hugging Face hub.
+    r"""Load an encoder from a folder or from the Hugging Face hub.
 
     Args:
         path_or_hub_id: A checkpoint's folder, `owner/name` or `owner/name@revision`.
@@ -214,5 +228,15 @@ def load(
         chord_table: A `chord_table.csv` to transpose with, for a checkpoint that has none.
         device: `cpu`, `cuda`, `cuda:1`, `mps`, or `auto` for an NVIDIA GPU if there is one. If the
             GPU cannot compute, the CPU does, with a warning.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import chordrep
+        >>> from chordrep.settings import Size, Training
+        >>> _ = Path("pieces.txt").write_text("C F G7 C\nAmin Dmin E7 Amin\n" * 10)
+        >>> tiny = Training(steps=2), Size(layers=1, hidden=16, intermediate=16)
+        >>> _ = chordrep.train_encoder("pieces.txt", "encoder", "deberta", *tiny)
+        >>> sorted(chordrep.load("encoder", device="cpu").tokens)
+        ['Amin', 'C', 'Dmin', 'E7', 'F', 'G7']
     """
     return Encoder(Checkpoint(path_or_hub_id, precision, chord_table, device))

@@ -44,6 +44,21 @@ def train_eras(
 
     Returns:
         The eras that it was taught.
+
+    Example:
+        >>> import chordrep, polars as pl
+        >>> lines = {"Baroque": list(range(60, 72)), "Modern": [60, 66] * 6}
+        >>> pl.DataFrame(
+        ...     {"piece_id": f"{era} {n}", "composer": f"{era} {n}", "era": era}
+        ...     | {"unit": "quarters", "start": list(range(12)), "pitch": pitch}
+        ...     for era, pitch in lines.items() for n in range(2)
+        ... ).write_parquet("notes.parquet")
+        >>> tiny = chordrep.settings.EraTraining(
+        ...     folds=2, min_composers=2, window=8, hidden=8, steps=20, learning_rate=0.05, jobs=1
+        ... )
+        >>> labels = "notes.parquet"  # It has the column `era` too.
+        >>> chordrep.train_eras("notes.parquet", labels, "eras.safetensors", tiny)
+        ['Baroque', 'Modern']
     """
     check(training)
     keep_freed_memory()
@@ -78,6 +93,22 @@ def score_eras(notes: StrPath, classifier: StrPath, device: str = "cpu") -> pl.D
 
     Returns:
         `piece_id`, then a column an era. Copies of a piece get no row.
+
+    Example:
+        >>> import chordrep, polars as pl
+        >>> lines = {"Baroque": list(range(60, 72)), "Modern": [60, 66] * 6}
+        >>> pl.DataFrame(
+        ...     {"piece_id": f"{era} {n}", "composer": f"{era} {n}", "era": era}
+        ...     | {"unit": "quarters", "start": list(range(12)), "pitch": pitch}
+        ...     for era, pitch in lines.items() for n in range(2)
+        ... ).write_parquet("notes.parquet")
+        >>> tiny = chordrep.settings.EraTraining(
+        ...     folds=2, min_composers=2, window=8, hidden=8, steps=20, learning_rate=0.05, jobs=1
+        ... )
+        >>> _ = chordrep.train_eras("notes.parquet", "notes.parquet", "eras.safetensors", tiny)
+        >>> scores = chordrep.score_eras("notes.parquet", "eras.safetensors")
+        >>> scores.filter(pl.col("Baroque") > 0.5)["piece_id"].to_list()
+        ['Baroque 0', 'Baroque 1']
     """
     model = Classifier.load(Path(classifier), device)
     corpus = read_corpus(Path(notes)).filter(pl.col("copy_of").is_null())
@@ -102,6 +133,23 @@ def evaluate_eras(
 
     Returns:
         The tables `accuracy`, `confusion`, `encodings` and, with `sources`, `sources`.
+
+    Example:
+        >>> import chordrep, polars as pl
+        >>> lines = {"Baroque": list(range(60, 72)), "Modern": [60, 66] * 6}
+        >>> pl.DataFrame(
+        ...     {"piece_id": f"{era} {n}", "composer": f"{era} {n}", "era": era}
+        ...     | {"unit": "quarters", "start": list(range(12)), "pitch": pitch}
+        ...     for era, pitch in lines.items() for n in range(2)
+        ... ).write_parquet("notes.parquet")
+        >>> tiny = chordrep.settings.EraTraining(
+        ...     folds=2, min_composers=2, window=8, hidden=8, steps=20, learning_rate=0.05, jobs=1
+        ... )
+        >>> files = "notes.parquet", "notes.parquet", "eras.safetensors"  # It has the labels too.
+        >>> _ = chordrep.train_eras(*files, tiny)
+        >>> accuracy = chordrep.evaluate_eras(*files)["accuracy"]
+        >>> [accuracy.filter(model=m)["balanced_accuracy"].item() for m in ("bilstm", "chance")]
+        [1.0, 0.5]
     """
     model = Classifier.load(Path(classifier), device)
     corpus = read_corpus(Path(notes), Path(labels))

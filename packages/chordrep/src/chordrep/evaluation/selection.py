@@ -32,7 +32,7 @@ def select_encoder(
     instead: Path | None = None,
     chord_table: Path | None = None,
 ) -> pl.DataFrame:
-    """Score a study's encoders, and copy the trained one of best same-work MRR to `out`.
+    r"""Score a study's encoders, and copy the trained one of best same-work MRR to `out`.
 
     Args:
         pieces: the path of the validation pieces.
@@ -43,6 +43,18 @@ def select_encoder(
 
     Returns:
         `model, variant, selected`, and the scores of `chordrep evaluate`.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import chordrep
+        >>> from chordrep.settings import Size, Training
+        >>> _ = Path("pieces.txt").write_text("C F G7 C\nAmin Dmin E7 Amin\n" * 10)
+        >>> tiny = Training(steps=2), Size(layers=1, hidden=16, intermediate=16)
+        >>> start, end = "study/deberta/untrained", "study/deberta/pretrained"
+        >>> _ = chordrep.train_encoder("pieces.txt", end, "deberta", *tiny, untrained_out=start)
+        >>> scores = chordrep.select_encoder("pieces.txt", "study", "best")
+        >>> scores.filter("selected").select("model", "variant").rows()
+        [('deberta', 'pretrained')]
     """
     check(candidates, scoring, computing)
     check_replaceable(Path(out))

@@ -24,7 +24,7 @@ def train_encoder(
     untrained_out: StrPath | None = None,
     unless: StrPath | None = None,
 ) -> bool:
-    """Train an encoder, or adapt one. A killed run resumes when it is started again.
+    r"""Train an encoder, or adapt one. A killed run resumes when it is started again.
 
     Args:
         pieces: the path of a table with a `chords` column, which need not fit in memory.
@@ -38,6 +38,17 @@ def train_encoder(
 
     Returns:
         Whether it trained.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import chordrep
+        >>> from chordrep.settings import Size, Training
+        >>> _ = Path("pieces.txt").write_text("C F G7 C\nAmin Dmin E7 Amin\n" * 10)
+        >>> tiny = Training(steps=2), Size(layers=1, hidden=16, intermediate=16)
+        >>> chordrep.train_encoder("pieces.txt", "encoder", "deberta", *tiny)
+        True
+        >>> chordrep.load("encoder").embed(["C G7 C"]).shape
+        (1, 16)
     """
     check(training, size, computing)
     if model not in (None, *MODELS):

@@ -61,7 +61,7 @@ def read_collection(
     profiles: bool = True,
     ignore: Iterable[StrPath] = (),
 ) -> Collection:
-    """Read the scores, MIDI and chord files in a folder that a spreadsheet lists.
+    r"""Read the scores, MIDI and chord files in a folder that a spreadsheet lists.
 
     A file that cannot be read is listed among the problems, and the rest go on.
 
@@ -79,6 +79,15 @@ def read_collection(
 
     Raises:
         HeritageDataError: if the sheet cannot be read, or no row gives a piece.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import heritage_data
+        >>> Path("music").mkdir()
+        >>> _ = Path("music/song.lab").write_text("0 1 D:min\n1 2 G:7\n2 3 C:maj\n")
+        >>> _ = Path("sheet.csv").write_text("file,composer,year\nsong.lab,Ida Holm,1890\n")
+        >>> heritage_data.read_collection("music", "sheet.csv").pieces["composer", "chords"].rows()
+        [('Ida Holm', 'Dmin G7 C')]
     """
     check(settings)
     found = collect(
@@ -122,7 +131,7 @@ class Drafted(Result):
 
 @keeps_warnings
 def draft_sheet(folder: StrPath, out: StrPath, settings: Collect = Collect()) -> Drafted:
-    """Draft a folder's spreadsheet from the files' own headers, for its owner to complete.
+    r"""Draft a folder's spreadsheet from the files' own headers, for its owner to complete.
 
     Args:
         folder: holds the music.
@@ -131,6 +140,13 @@ def draft_sheet(folder: StrPath, out: StrPath, settings: Collect = Collect()) ->
 
     Returns:
         The `rows` as written, whose `notes` say what is a guess, a `summary` and `warnings`.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import heritage_data
+        >>> _ = Path("air.abc").write_text("X:1\nT:Air\nC:Ida Holm\nK:C\nCEGc FAcf|GBdg c4|\n")
+        >>> heritage_data.draft_sheet(".", "sheet.csv").rows["file", "composer", "title"].rows()
+        [('air.abc', 'Ida Holm', 'Air')]
     """
     out = Path(out)
 

@@ -27,7 +27,7 @@ from heritage_data.settings import Dating
 
 
 def check_annotations(folder: StrPath, corpora: Sequence[Pieces] = ()) -> pl.DataFrame:
-    """Check a folder's works.csv, composers.csv, migrations.csv and links.csv.
+    r"""Check a folder's works.csv, composers.csv, migrations.csv and links.csv.
 
     Args:
         folder: holds at least one of them.
@@ -40,6 +40,15 @@ def check_annotations(folder: StrPath, corpora: Sequence[Pieces] = ()) -> pl.Dat
     Raises:
         HeritageDataError: listing every year outside a composer's life, unknown id, duplicate,
             missing source and bad value.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import heritage_data
+        >>> _ = Path("composers.csv").write_text(
+        ...     "composer,born,died,country,source\nIda Holm,1850,1920,Sweden,model-labelled\n"
+        ... )
+        >>> heritage_data.check_annotations(".").filter(table="composers").rows()
+        [('composers', 1, 1)]
     """
     if not any(Path(folder, f"{name}.csv").exists() for name in COLUMNS):
         raise HeritageDataError(
@@ -92,6 +101,13 @@ def date_pieces(
     Returns:
         The frame `pieces`, and `warnings`. A piece with no usable year keeps its row, with the
         reason in the column `left_out`.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> pieces = pl.DataFrame({"piece_id": ["a", "b"], "year_text": ["1890-93", None]})
+        >>> pieces = pieces.with_columns(work_id="piece_id", country=pl.lit("Sweden"))
+        >>> heritage_data.date_pieces(pieces).pieces.select("year", "left_out").rows()
+        [(1893, None), (None, 'no year')]
     """
     check(settings)
     table = piece_columns(
@@ -141,6 +157,13 @@ def label_eras(
 
     Returns:
         The frames `labels` (`piece_id, era, basis`) and `target` (`dated` again), and `warnings`.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> pieces = pl.DataFrame({"piece_id": ["a", "b"], "year_text": ["1720", "1850"]})
+        >>> dated = heritage_data.date_pieces(pieces.with_columns(work_id="piece_id")).pieces
+        >>> heritage_data.label_eras(dated).labels["era"].to_list()
+        ['Baroque', 'Romantic']
     """
     needed = ("piece_id", "composer", "year", "left_out")
     table = dated if isinstance(dated, pl.DataFrame) else scan_pieces(dated, needed).collect()

@@ -23,7 +23,7 @@ def read_corpus_notes(
     local: str | None = None,
     jobs: int = 0,
 ) -> NoteCorpus:
-    """Read the onsets and pitches of every piece of a corpus, fetching its files if need be.
+    r"""Read the onsets and pitches of every piece of a corpus, fetching its files if need be.
 
     Args:
         corpus: bundled or imslp-midi-by-sa. Pieces that exist only as slices are passed over.
@@ -33,6 +33,16 @@ def read_corpus_notes(
 
     Returns:
         The frames `notes`, `pieces` and `problems`, and `save(folder)`.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> header = b"MThd\0\0\0\6\0\0\0\1\0\1MTrk\0\0\0\x14"  # The track plays C, then E.
+        >>> midi = header + bytes.fromhex("00903c40 01803c00 00904040 01804000 00ff2f00")
+        >>> row = {"file_name": "a.mid", "composer": "Holm, Ida", "title": "Air", "midi": midi}
+        >>> pl.DataFrame([row]).write_parquet("own.parquet")  # It stands in for the download.
+        >>> found = heritage_data.read_corpus_notes("imslp-midi-by-sa", local="own.parquet", jobs=1)
+        >>> found.notes["composer", "pitch"].rows()
+        [('Holm, Ida', [60, 64])]
     """
     if corpus not in NOTE_CORPORA:
         raise HeritageDataError(

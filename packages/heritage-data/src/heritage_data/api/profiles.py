@@ -21,6 +21,14 @@ def profile_chords(pieces: Pieces) -> pl.DataFrame:
     Returns:
         A table like that of `read_profiles`, null in the features that need notes. A piece with no
         change of chord has no row, and gets a warning.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> chords = ["C F G C", "D G A D", "Amin Dmin E7 Amin"]
+        >>> pieces = pl.DataFrame({"piece_id": ["a", "b", "c"], "chords": chords})
+        >>> a, b, c = heritage_data.profile_chords(pieces).drop("piece_id").rows()
+        >>> a == b, a == c  # A transposition has the same profile.
+        (True, False)
     """
     failures: list[tuple[str, str]] = []
     table = rounded(profile_table(chord_profiles(pieces, failures)))

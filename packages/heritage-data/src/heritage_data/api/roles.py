@@ -32,6 +32,17 @@ def partition_corpora(
     Returns:
         `roles` (each role's pieces), the frames `removals` and `summary`, `warnings` and
         `save(folder)`.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> ours = pl.DataFrame({"piece_id": "a", "composer": "Holm, Ida", "chords": "C F G C"})
+        >>> other = pl.DataFrame(
+        ...     {"piece_id": ["b", "c"], "composer": ["Ida Holm", "Per Falk"], "chords": "D A D"}
+        ... )
+        >>> roles = heritage_data.settings.Roles(target="ours", pretrain=("other",))
+        >>> parted = heritage_data.partition_corpora({"ours": ours, "other": other}, roles)
+        >>> parted.removals["piece_id"].to_list()  # Its composer is in the target.
+        ['b']
     """
     check(roles)
     lists = (roles.pretrain, roles.adapt, roles.validate, roles.validation_composers)

@@ -34,10 +34,24 @@ def holds_labels(path: Path, chord_symbols: bool = False) -> bool:
 
 
 def read_chord_file(path: str | os.PathLike[str]) -> tuple[list[str], list[str]]:
-    """Return a file's original labels, no-chords included, and its ChordBERT tokens.
+    r"""Read the chords that a file names.
 
-    Reads .lab, JAMS, RomanText, DCML harmony tables, scores' chord symbols and typed lead
-    sheets. A few unreadable labels give a warning; more than a fifth are an error.
+    Args:
+        path: a .lab, JAMS or RomanText file, a DCML harmony table, a score with chord symbols or a
+            typed lead sheet.
+
+    Returns:
+        The file's original labels, no-chords included, and its ChordBERT tokens.
+
+    Raises:
+        HeritageDataError: if more than a fifth of the labels are unreadable. A few give a warning.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import heritage_data
+        >>> _ = Path("song.lab").write_text("0 1 N\n1 2 F#:min\n2 3 C#:7\n")
+        >>> heritage_data.read_chord_file("song.lab")
+        (['N', 'F#:min', 'C#:7'], ['Fsmin', 'Cs7'])
     """
     reading = read_chords(Path(path))
     return reading.labels, reading.tokens

@@ -64,6 +64,16 @@ def export_sequences(
 
     Returns:
         The frame `summary`, with a row a role, and `warnings`.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> songs = pl.DataFrame({"piece_id": ["a"], "chords": ["C C F/A G C"]})
+        >>> roles = heritage_data.settings.Roles(target="songs")
+        >>> heritage_data.partition_corpora({"songs": songs}, roles).save("roles")
+        >>> plain = heritage_data.settings.Sequences(inversions=False)
+        >>> _ = heritage_data.export_sequences("roles", "tokens", plain)
+        >>> heritage_data.read_pieces("tokens/target.parquet")["chords"].item()
+        'C F G C'
     """
     check(settings)
     roles, out = Path(roles), Path(out)

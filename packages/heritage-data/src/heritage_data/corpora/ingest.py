@@ -53,6 +53,15 @@ def ingest_corpus(
 
     Returns:
         The number of `pieces`, and the frame `problems`.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> corpus = pl.DataFrame({"piece_id": ["a"], "labels": [["D:min", "G:7", "N", "C:maj"]]})
+        >>> corpus.write_parquet("corpus.parquet")
+        >>> heritage_data.ingest_corpus("bundled", "pieces.parquet", "corpus.parquet").pieces
+        1
+        >>> heritage_data.read_pieces("pieces.parquet")["chords"].item()
+        'Dmin G7 C'
     """
     name, out, local = name.lower(), Path(out), Path(local) if local else None
     if name not in CORPORA:

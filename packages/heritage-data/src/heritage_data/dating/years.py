@@ -92,11 +92,13 @@ def parse_year(text: str | int | None) -> YearRange | None:
     Years of revision, arrangement and publication count only where there is no other.
     Years run from 1000 to 2099.
 
-    >>> date = parse_year("ca. 1711-20 (publ. 1801)")
-    >>> date.start, date.end, date.approximate
-    (1711, 1720, True)
-    >>> parse_year("unknown") is None
-    True
+    Example:
+        >>> import heritage_data
+        >>> date = heritage_data.parse_year("ca. 1711-20 (publ. 1801)")
+        >>> date.start, date.end, date.approximate
+        (1711, 1720, True)
+        >>> heritage_data.parse_year("unknown") is None
+        True
     """
     if bare := _BARE.fullmatch(str(text)):  # most dates, and far quicker
         start, end = sorted((int(bare[1]), int(bare[2] or bare[1])))

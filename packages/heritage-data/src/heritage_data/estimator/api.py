@@ -19,16 +19,27 @@ bundled_network = cache(load_network)
 
 
 def estimate_chords(path: str | os.PathLike[str], *, metre: bool = False) -> pl.DataFrame:
-    """Estimate the chords of a MusicXML, MuseScore, MEI, ABC, kern, DCML note or MIDI file.
+    r"""Estimate the chords of a MusicXML, MuseScore, MEI, ABC, kern, DCML note or MIDI file.
 
-    Returns a row for each chord, with no gaps and no chord twice in a row: `start`, `end` and
-    `chord`, a Harte label such as "Bb:min7". Times are in quarter notes, but in seconds for a
-    MIDI file that keeps to no beat grid. Repeats are not unfolded.
+    Args:
+        path: the file. Its repeats are not unfolded.
+        metre: also use the barlines, where the file has them. That is slightly more accurate, but
+            treats scores and performances differently.
 
-    `metre=True` also uses the barlines, where the file has them. That is slightly more accurate,
-    but treats scores and performances differently.
+    Returns:
+        A row for each chord, with no gaps and no chord twice in a row: `start`, `end` and `chord`,
+        a Harte label such as "Bb:min7". Times are in quarter notes, but in seconds for a MIDI file
+        that keeps to no beat grid.
 
-    Raises `HeritageDataError` if the file cannot be read or holds no pitched notes.
+    Raises:
+        HeritageDataError: if the file cannot be read or holds no pitched notes.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import heritage_data
+        >>> _ = Path("cadence.abc").write_text("X:1\nL:1/1\nK:C\n[DFA]|[G,B,DF]|[CEG]|\n")
+        >>> heritage_data.estimate_chords("cadence.abc").rows()
+        [(0.0, 4.0, 'D:min'), (4.0, 8.0, 'G:7'), (8.0, 12.0, 'C:maj')]
     """
     return estimate_score(read_score(path), metre=metre)
 

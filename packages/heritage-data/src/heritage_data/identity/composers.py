@@ -77,7 +77,14 @@ def credited_names(credit: str | None) -> list[str]:
 
 
 class ComposerIndex:
-    """Finds a name among those of a table."""
+    """Finds a name among those of a table.
+
+    Example:
+        >>> import heritage_data
+        >>> index = heritage_data.ComposerIndex(["Prokofiev, Sergei", "Holm, Ida", "Holm, Per"])
+        >>> index.find("Sergej Prokofiew"), index.find("Holm")
+        ('Prokofiev, Sergei', None)
+    """
 
     def __init__(self, names: Iterable[str | None]) -> None:
         self._by_surname: dict[str, list[str]] = defaultdict(list)

@@ -36,10 +36,14 @@ def same_work(first: tuple[str, str], second: tuple[str, str]) -> bool:
 
     Catalogue numbers decide where both titles have them; otherwise form, number, key and name do.
 
-    >>> same_work(("Tschaikowsky", "Die Jahreszeiten op. 37a"), ("Tchaikovsky, P.", "Op.37a No.6"))
-    True
-    >>> same_work(("Beethoven", "Sonata Op. 2 No. 1"), ("Beethoven", "Sonata Op. 2 No. 3"))
-    False
+    Example:
+        >>> import heritage_data
+        >>> seasons = ("Tschaikowsky", "Die Jahreszeiten op. 37a")
+        >>> heritage_data.same_work(seasons, ("Tchaikovsky, P.", "Op.37a No.6"))
+        True
+        >>> sonata = ("Beethoven", "Sonata Op. 2 No. 1")
+        >>> heritage_data.same_work(sonata, ("Beethoven", "Sonata Op. 2 No. 3"))
+        False
     """
     (composer, title), (other_composer, other_title) = first, second
     if not same_composer(composer, other_composer):

@@ -171,8 +171,10 @@ def as_chord_symbol(chord: Chord) -> Chord:
 def harte_to_token(label: str) -> str | None:
     """Convert a Harte label; None for a no-chord.
 
-    >>> harte_to_token("F#:min7/b3"), harte_to_token("B:hdim7"), harte_to_token("N")
-    ('Fsmin7/A', 'Bdim7', None)
+    Example:
+        >>> import heritage_data
+        >>> [heritage_data.harte_to_token(label) for label in ("F#:min7/b3", "B:hdim7", "N")]
+        ['Fsmin7/A', 'Bdim7', None]
     """
     chord = parse_harte(label)
     return None if chord is None else chord_to_token(chord)
@@ -181,8 +183,10 @@ def harte_to_token(label: str) -> str | None:
 def token_pitch_classes(token: str) -> tuple[int, ...]:
     """The sorted pitch classes (C = 0) of a token, its bass included.
 
-    >>> token_pitch_classes("Bb9")
-    (0, 2, 5, 8, 10)
+    Example:
+        >>> import heritage_data
+        >>> heritage_data.token_pitch_classes("Bb9")
+        (0, 2, 5, 8, 10)
     """
     parsed = parse_token(token)
     if parsed is None:

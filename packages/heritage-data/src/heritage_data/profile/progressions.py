@@ -69,8 +69,10 @@ def _plain(token: str) -> tuple[int, int] | None:
 def main_key(chords: str) -> str | None:
     """The key that best fits a piece's ChordBERT tokens, or None if there is no chord among them.
 
-    >>> main_key("Fsmin Bmin Cs7 Fsmin")
-    'F# minor'
+    Example:
+        >>> import heritage_data
+        >>> heritage_data.main_key("Fsmin Bmin Cs7 Fsmin")
+        'F# minor'
     """
     plain = plain_chords(chords.split())
     if not len(plain):

@@ -51,6 +51,13 @@ def feature_shares(profiles: pl.DataFrame) -> pl.DataFrame:
 
     Args:
         profiles: `piece_id` and some or all features, as from `read_profiles`.
+
+    Example:
+        >>> import heritage_data, polars as pl
+        >>> pieces = pl.DataFrame({"piece_id": ["a"], "chords": ["C Amin F Dmin " * 4]})
+        >>> shares = heritage_data.feature_shares(heritage_data.profile_chords(pieces))
+        >>> round(shares["harmony: minor triads among the chords"].item(), 1)
+        0.5
     """
     names = [name for name in profiles.columns if name in WEIGHTS]
     roots = profiles[names].to_numpy().astype(np.float64) / [WEIGHTS[name] for name in names]
@@ -76,9 +83,23 @@ def _batches(pairs: Iterator[tuple[str, _Profile]]) -> Iterator[pl.DataFrame]:
 
 
 def read_profiles(path: str | os.PathLike[str]) -> pl.DataFrame:
-    """Read a table of style profiles: `piece_id` and a column a feature, null where it is unknown.
+    r"""Read a table of style profiles.
 
-    Raises `HeritageDataError` if the file holds no profiles, or those of another version.
+    Returns:
+        `piece_id` and a column a feature, null where it is unknown.
+
+    Raises:
+        HeritageDataError: if the file holds no profiles, or those of another version.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import heritage_data
+        >>> _ = Path("song.lab").write_text("0 1 D:min\n1 2 G:7\n2 3 C:maj\n")
+        >>> _ = Path("sheet.csv").write_text("file,composer\nsong.lab,Ida Holm\n")
+        >>> collection = heritage_data.read_collection(".", "sheet.csv")
+        >>> collection.save("pieces.parquet", "problems.csv", "profiles.parquet")
+        >>> heritage_data.read_profiles("profiles.parquet").equals(collection.profiles)
+        True
     """
     cure = "Write it with `heritage-data collect --profiles` or `heritage-data profile`."
     if not Path(path).is_file():

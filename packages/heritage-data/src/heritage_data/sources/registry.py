@@ -165,8 +165,10 @@ def _resolve(name: str, found: dict[str, Source], groups: dict[str, list[str]]) 
 def source_credits(names: Iterable[str]) -> list[dict[str, str]]:
     """The name, title, citation, licence and url of each source, or each member of a group.
 
-    >>> source_credits(["billboard"])[0]["licence"]
-    'CC0'
+    Example:
+        >>> import heritage_data
+        >>> heritage_data.source_credits(["billboard"])[0]["licence"]
+        'CC0'
     """
     known = catalogue()
     sources = dict.fromkeys(source for name in names for source in _resolve(name, *known))

@@ -53,6 +53,16 @@ def compare(
         horizon: how many steps to forecast from each rolling origin.
         origins: how many of the latest times are rolling origins, each with a fit of its own to
             all that went before. Each has at least three steps behind it. 0 turns this off.
+
+    Returns:
+        A `Comparison`.
+
+    Example:
+        >>> import opdyn
+        >>> truth = opdyn.DeGroot.from_weights([[0.9, 0.1], [0.4, 0.6]])
+        >>> errors = opdyn.compare(truth.simulate([0.0, 1.0], steps=8), models=["degroot"]).errors
+        >>> [round(errors.filter(model=m)["skill"].item(), 3) for m in ("degroot", "persistence")]
+        [1.0, 0.0]
     """
     panel, counts = read_means(X, counts)
     weights = any_weights(dimension_weights, panel.dimensions)
@@ -66,7 +76,18 @@ def sweep_dimensions(
 ) -> pl.DataFrame:
     """The weights fitted to the first 1, 2, ... D dimensions.
 
-    Columns: dimensions, model, weighting, target, source, weight, identified.
+    Args:
+        X, models, dimension_weights: as in `compare`.
+
+    Returns:
+        `dimensions, model, weighting, target, source, weight, identified`.
+
+    Example:
+        >>> import opdyn
+        >>> X = [[[0, 0], [0.9**t, 0.5**t]] for t in range(2)]  # Agent 1 moves by 0.1 and by 0.5.
+        >>> weights = opdyn.sweep_dimensions(X, models=["degroot"]).filter(target="1", source="0")
+        >>> weights["dimensions"].to_list(), weights["weight"].round(3).to_list()
+        ([1, 2], [0.1, 0.3])
     """
     panel = any_panel(X)
     weights = any_weights(dimension_weights, panel.dimensions)
@@ -76,10 +97,23 @@ def sweep_dimensions(
 def split_windows(
     X: Any, split: Time, *, models: Models = ("degroot", "fj"), dimension_weights: Any = None
 ) -> pl.DataFrame:
-    """The weights fitted up to `split` and from it on. The windows share a state but no step.
+    """The weights fitted up to `split` and from it on.
 
-    Initial anchors are each window's own first state.
-    Columns: window, start, end, model, weighting, target, source, weight, identified.
+    The windows share a state but no step. Initial anchors are each window's own first state.
+
+    Args:
+        X, models, dimension_weights: as in `compare`.
+        split: the time at which the first window ends and the second begins.
+
+    Returns:
+        `window, start, end, model, weighting, target, source, weight, identified`.
+
+    Example:
+        >>> import opdyn
+        >>> X = [[0.0, 1.0], [0.0, 0.9], [0.0, 0.81], [0.0, 0.405], [0.0, 0.2025]]
+        >>> weights = opdyn.split_windows(X, 2, models=["degroot"])  # Agent 1 speeds up at time 2.
+        >>> weights.filter(target="1", source="0")["weight"].round(3).to_list()
+        [0.1, 0.5]
     """
     panel = any_panel(X)
     weights = any_weights(dimension_weights, panel.dimensions)
@@ -117,6 +151,13 @@ def sensitivity(
         The frames `dimension_sweep` (as `sweep_dimensions`, on the training times), `windows` (as
         `split_windows`; empty without a usable `split`) and `first_dimension` (each model's
         recursive path on it), with `warnings` and `save(folder)`.
+
+    Example:
+        >>> import opdyn
+        >>> truth = opdyn.DeGroot.from_weights([[0.9, 0.1], [0.4, 0.6]])
+        >>> found = opdyn.sensitivity(truth.simulate([0, 1], steps=8), split=4, models=["degroot"])
+        >>> found.windows.filter(target="1", source="0")["weight"].round(3).to_list()
+        [0.4, 0.4]
     """
     panel, named = any_panel(X), named_models(models)
     weights = any_weights(dimension_weights, panel.dimensions)
@@ -145,6 +186,15 @@ def agreement(first: Any, second: Any, *, draws: int = 9999, seed: int = 0) -> p
     Returns:
         For each matrix, `correlation, chance_low, chance_high, p_value`. Read the rows whose
         `cells` are `between`: large self-weights alone make any two matrices agree in `all`.
+
+    Example:
+        >>> import numpy as np, opdyn
+        >>> W = np.random.default_rng(0).dirichlet(np.ones(5), size=5)
+        >>> first = opdyn.DeGroot.from_weights(W).to_frame()
+        >>> second = opdyn.DeGroot.from_weights((W + np.eye(5)) / 2).to_frame()  # It is slower.
+        >>> row = opdyn.agreement(first, second).filter(cells="between").row(0, named=True)
+        >>> round(row["correlation"], 3), row["p_value"] < 0.05
+        (1.0, True)
     """
     from opdyn.tables.side import read_fits
     from opdyn.tables.sources import read_table

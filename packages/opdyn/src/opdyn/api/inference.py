@@ -52,12 +52,12 @@ def edge_table(
         data cannot answer.
 
     Example:
-        >>> import numpy as np
+        >>> import numpy as np, opdyn
         >>> x = np.random.default_rng(0).normal(size=(12, 4, 50))
-        >>> for t in range(1, 12):
+        >>> for t in range(1, 12):  # Agent 0 takes 0.4 of its next state from agent 1.
         ...     x[t] += x[t - 1]
         ...     x[t, 0] += 0.4 * (x[t - 1, 1] - x[t - 1, 0])
-        >>> edge = edge_table(x).sort("p_value").row(0, named=True)
+        >>> edge = opdyn.edge_table(x).sort("p_value").row(0, named=True)
         >>> edge["target"], edge["source"], edge["low"] < 0.4 < edge["high"]
         ('0', '1', True)
     """
@@ -77,10 +77,27 @@ def edge_pvalues(
     allow_likeness: bool = False,
     mask: Any = None,
 ) -> Floats:
-    """The p-values of `edge_table` as a matrix (target, source), NaN where it has none.
+    """The p-values of `edge_table` as a matrix.
 
-    With `adjust` they are its `p_adjusted`. With `allow_likeness`, two agents that were close from
-    the start are no evidence, which costs power. Like `seed`, `draws` changes nothing.
+    Args:
+        means: the `data` of `edge_table`.
+        counts, clusters, mask: as in `edge_table`.
+        seed, draws: change nothing, since the method draws no random numbers.
+        adjust: give its `p_adjusted` instead.
+        allow_likeness: take two agents that were close from the start as no evidence, which costs
+            power.
+
+    Returns:
+        (target, source), NaN where `edge_table` has no p-value.
+
+    Example:
+        >>> import numpy as np, opdyn
+        >>> x = np.random.default_rng(0).normal(size=(12, 4, 50))
+        >>> for t in range(1, 12):  # Agent 0 takes 0.4 of its next state from agent 1.
+        ...     x[t] += x[t - 1]
+        ...     x[t, 0] += 0.4 * (x[t - 1, 1] - x[t - 1, 0])
+        >>> np.argwhere(opdyn.edge_pvalues(x, adjust=True) < 0.01).tolist()
+        [[0, 1]]
     """
     check_whole(draws, "draws", 1)
     check_whole(seed, "seed", 0)
@@ -119,6 +136,16 @@ def analyse_edges(
     Returns:
         The frames `tests` (`edge_table`, and p-values that allow for likeness from the start),
         `latent` and `noise` (each level of clusters' variance), with `warnings` and `save(folder)`.
+
+    Example:
+        >>> import numpy as np, opdyn
+        >>> x = np.random.default_rng(0).normal(size=(12, 4, 50))
+        >>> for t in range(1, 12):  # Agent 0 takes 0.4 of its next state from agent 1.
+        ...     x[t] += x[t - 1]
+        ...     x[t, 0] += 0.4 * (x[t - 1, 1] - x[t - 1, 0])
+        >>> tests = opdyn.analyse_edges(x, latent=False).tests
+        >>> tests.filter(tests["p_adjusted"] < 0.01).select("target", "source").rows()
+        [('0', '1')]
     """
     check_whole(seed, "seed", 0)
     check_whole(null_fits, "null_fits", 0)
@@ -153,6 +180,13 @@ def power(
 
     Raises:
         TooLittleData: if no edge can be tested.
+
+    Example:
+        >>> import numpy as np, opdyn
+        >>> walks = np.random.default_rng(0).normal(size=(8, 3, 10)).cumsum(axis=0)
+        >>> weights = opdyn.power(walks).sort("times")["detectable_weight"]
+        >>> weights[-1] < weights[0]  # A longer panel would show smaller weights.
+        True
     """
     check_whole(seed, "seed", 0)
     if not 0 < power < 1:

@@ -50,6 +50,21 @@ def edge_ranges(
 
     Returns:
         The frames `edges` (a row an estimate), `weights` (every replicate's) and `sensitivity`.
+
+    Example:
+        >>> import numpy as np, opdyn, polars as pl
+        >>> truth = opdyn.DeGroot.from_weights([[0.9, 0.1], [0.4, 0.6]])
+        >>> X, rng = truth.simulate([0.0, 1.0], steps=5), np.random.default_rng(0)
+        >>> replicates = pl.DataFrame(
+        ...     [("bootstrap", n, time, str(agent), X[time, agent] + rng.normal(0, 0.01))
+        ...      for n, time, agent in np.ndindex(20, 6, 2)],
+        ...     ["kind", "replicate", "time", "agent", "x"], orient="row",
+        ... )
+        >>> influence = opdyn.compare(X, models=["degroot"]).influence
+        >>> edges = opdyn.edge_ranges(replicates, influence).edges
+        >>> edge = edges.filter(target="1", source="0").row(0, named=True)
+        >>> 0.3 < edge["interval_low"] < 0.4 < edge["interval_high"] < 0.5
+        True
     """
     given = read_table(influence)
     estimates = read_keyed(given, fits.EDGE, ["weight"]).filter(pl.col("model").is_in(fits.MODELS))

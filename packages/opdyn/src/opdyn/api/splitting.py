@@ -18,7 +18,8 @@ class TimeSplit:
     another. The test block begins with the last training time, from which its first step starts.
 
     Example:
-        >>> [(a.tolist(), b.tolist()) for a, b in TimeSplit(2).split(np.zeros((7, 3)))]
+        >>> import numpy as np, opdyn
+        >>> [(a.tolist(), b.tolist()) for a, b in opdyn.TimeSplit(2).split(np.zeros((7, 3)))]
         [([0, 1, 2], [2, 3, 4]), ([0, 1, 2, 3, 4], [4, 5, 6])]
     """
 

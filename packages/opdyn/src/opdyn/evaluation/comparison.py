@@ -43,6 +43,13 @@ class Comparison(Result):
         errors: a row for each model, weighting and evaluation scheme.
         skill: RMSE and skill by design (holdout, rolling), states (all, new) and horizon.
         forecasts: observed and recursively predicted values.
+
+    Example:
+        >>> import opdyn
+        >>> truth = opdyn.DeGroot.from_weights([[0.9, 0.1], [0.4, 0.6]])
+        >>> found = opdyn.compare(truth.simulate([0.0, 1.0], steps=8), models=["degroot"])
+        >>> round(found.influence.filter(target="1", source="0")["weight"].item(), 3)
+        0.4
     """
 
     train_end: Time

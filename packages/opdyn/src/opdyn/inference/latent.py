@@ -145,14 +145,15 @@ class LatentDeGroot(_LatentModel):
         log_likelihood_, n_iter_, converged_: how the fit ended.
 
     Example:
+        >>> import numpy as np, opdyn
         >>> rng = np.random.default_rng(0)
         >>> x = rng.normal(size=(12, 3, 200))
         >>> for t in range(1, 12):
         ...     x[t] += x[t - 1]
         ...     x[t, 0] += 0.4 * (x[t - 1, 1] - x[t - 1, 0])
-        >>> model = LatentDeGroot().fit(x + rng.normal(size=x.shape))
-        >>> model.influence_[0].round(1)
-        array([0.6, 0.4, 0. ])
+        >>> model = opdyn.LatentDeGroot().fit(x + rng.normal(size=x.shape))
+        >>> model.influence_[0].round(1).tolist()
+        [0.6, 0.4, 0.0]
     """
 
     _has_anchors = False
@@ -169,6 +170,17 @@ class LatentFriedkinJohnsen(_LatentModel):
             agent's row of W is not identified.
         anchors_: (agent, dimension), `x(0)` moved by the common trend up to the last time, where
             forecasts begin.
+
+    Example:
+        >>> import numpy as np, opdyn
+        >>> rng = np.random.default_rng(0)
+        >>> x = rng.normal(size=(12, 3, 200))
+        >>> for t in range(1, 12):  # Agent 0 is drawn halfway back to its start at each step.
+        ...     x[t] += x[t - 1]
+        ...     x[t, 0] += 0.5 * (x[0, 0] - x[t - 1, 0])
+        >>> model = opdyn.LatentFriedkinJohnsen().fit(x + rng.normal(0, 0.5, x.shape))
+        >>> model.susceptibility_.round(1).tolist()
+        [0.5, 1.0, 1.0]
     """
 
     _has_anchors = True

@@ -16,7 +16,13 @@ from opdyn.solver.problem import Problem
 
 
 class Persistence(Model):
-    """Nobody moves: `X(t+1) = X(t)`."""
+    """Nobody moves: `X(t+1) = X(t)`.
+
+    Example:
+        >>> import opdyn
+        >>> opdyn.Persistence().fit([[0.0, 1.0], [0.2, 0.7]]).forecast(2).tolist()
+        [[0.2, 0.7], [0.2, 0.7]]
+    """
 
     def fit(self, X: Any, y: None = None) -> Self:
         self._remember(self._panel(X))
@@ -62,6 +68,14 @@ class VAR(Model):
     Attributes:
         coef_: B, (target, source).
         intercept_: c, (agent, dimension).
+
+    Example:
+        >>> import opdyn
+        >>> X = [[0.0, 1.0]]
+        >>> for _ in range(5):  # Agent 0 moves away from agent 1, which DeGroot cannot express.
+        ...     X.append([0.9 * X[-1][0] - 0.5 * X[-1][1], 0.2 * X[-1][0] + 0.7 * X[-1][1]])
+        >>> opdyn.VAR().fit(X).coef_.round(6).tolist()
+        [[0.9, -0.5], [0.2, 0.7]]
     """
 
     def __init__(

@@ -166,8 +166,10 @@ class DeGroot(_Linear):
         missing: "warn", "ignore" or "raise" when missing values or gaps cost transitions.
 
     Example:
-        >>> X = DeGroot.from_weights([[0.9, 0.1], [0.4, 0.6]]).simulate([0.0, 1.0], steps=5)
-        >>> DeGroot().fit(X).influence_.round(6).tolist()
+        >>> import opdyn
+        >>> truth = opdyn.DeGroot.from_weights([[0.9, 0.1], [0.4, 0.6]])
+        >>> X = truth.simulate([0.0, 1.0], steps=5)
+        >>> opdyn.DeGroot().fit(X).influence_.round(6).tolist()
         [[0.9, 0.1], [0.4, 0.6]]
     """
 
@@ -200,9 +202,10 @@ class FriedkinJohnsen(_Linear):
         anchors_: Z, (agent, dimension), with a leading axis if it differs between trajectories.
 
     Example:
-        >>> truth = FriedkinJohnsen.from_weights([[0.9, 0.1], [0.4, 0.6]], [0.8, 0.5])
+        >>> import opdyn
+        >>> truth = opdyn.FriedkinJohnsen.from_weights([[0.9, 0.1], [0.4, 0.6]], [0.8, 0.5])
         >>> X = truth.simulate([0.0, 1.0], steps=5)
-        >>> model = FriedkinJohnsen(fixed={(0, 1): 0.1, (1, 0): 0.4}).fit(X)
+        >>> model = opdyn.FriedkinJohnsen(fixed={(0, 1): 0.1, (1, 0): 0.4}).fit(X)
         >>> model.susceptibility_.round(6).tolist()
         [0.8, 0.5]
     """

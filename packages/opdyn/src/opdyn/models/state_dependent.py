@@ -33,6 +33,15 @@ class StateDependentDeGroot(InfluenceModel):
     Attributes:
         beta_: the value used. `influence_` is W, the weights between agents that agree, so
             `convergence_rate` is that of the last approach to a consensus.
+
+    Example:
+        >>> import numpy as np, opdyn
+        >>> X = [np.array([0.0, 1.0])]
+        >>> for _ in range(8):
+        ...     W = np.array([[0.9, 0.1], [0.4, 0.6]]) * np.exp(-2 * (X[-1][:, None] - X[-1]) ** 2)
+        ...     X.append(W @ X[-1] / W.sum(axis=1))
+        >>> round(opdyn.StateDependentDeGroot().fit(np.array(X)).beta_, 1)
+        2.0
     """
 
     def __init__(

@@ -38,7 +38,7 @@ def read_panel(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Panel:
-    """Read trajectories from a frame, or a CSV, TSV, Excel, Parquet, Stata or SPSS file.
+    r"""Read trajectories from a frame, or a CSV, TSV, Excel, Parquet, Stata or SPSS file.
 
     The layout follows from the columns. With a time and an agent column the table is long, and
     each value column is a dimension. With only a time column, each value column is an agent. With
@@ -59,6 +59,14 @@ def read_panel(
         step: the time between states; "any" counts each time that occurs as one step.
         date_format: a `strptime` pattern, for dates that could be read two ways.
         decimal, encoding, sheet: for files that do not show these themselves.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import opdyn
+        >>> _ = Path("poll.csv").write_text("year,Ann,Bo\n2000,1,6\n2002,2,5\n2004,3,4\n")
+        >>> panel = opdyn.read_panel("poll.csv")
+        >>> panel.agents, panel.times
+        (('Ann', 'Bo'), [2000, 2002, 2004])
     """
     table = read_table(source, encoding=encoding, decimal=decimal, sheet=sheet)
     for column, wanted in (where or {}).items():

@@ -79,8 +79,39 @@ def resample(
 ) -> Replicates:
     """Make the states again from changed or simulated corpora.
 
-    The keywords are the options of `stylestate resample`. With `jobs=None`, joblib's
-    `parallel_config` chooses the workers, such as a Dask cluster's; the results are the same.
+    Args:
+        observations: from `project` or `read_observations`.
+        kinds: the kinds of replicate to make; by default, all. `bootstrap` draws with replacement
+            within each group, and `null` simulates a corpus with no influence. `without_work` and
+            `without_composer` leave each out in turn. `years` redraws each year within its range,
+            and `Q` tries each value of `sweep`. `confident` and `sourced` leave out the years that
+            are of low confidence or model-labelled.
+        replicates: how many of `bootstrap`, and as many of `null`.
+        year_replicates: how many of `years`.
+        cluster: what the bootstrap draws whole, "work" or "composer".
+        sweep: the values of Q to try.
+        refit: the table of vectors, to fit the components and the scaling anew to each replicate.
+            This is slower.
+        Q, R0, bin_years, estimate: as in `filter_states`.
+        seed: of the random kinds.
+        jobs: workers; -1 for one a core. With None, joblib's `parallel_config` chooses them, such
+            as a Dask cluster's. The results are the same.
+
+    Returns:
+        By kind, the `states` (replicate, time, agent, dimension) and their `labels`, with a
+        `summary` and `warnings`. Its `to_frame()` gives them as one table.
+
+    Example:
+        >>> import polars as pl, stylestate
+        >>> vectors = pl.DataFrame({"piece_id": list("abcd"), "x": [0.0, 0.2, 1.0, 0.8]})
+        >>> dated = vectors.select("piece_id").with_columns(
+        ...     year=pl.Series([1875, 1900] * 2), country=pl.Series(["A", "A", "B", "B"])
+        ... )
+        >>> found = stylestate.project(vectors, dated, groups=["A", "B"], rest="", pca=False)
+        >>> made = stylestate.resample(found.observations, kinds=["Q"], sweep=[0, 100])
+        >>> states = made.to_frame().filter(time=1900, agent="A")
+        >>> states["x"].round(3).to_list()  # It goes from the mean of A's pieces to the latest.
+        [0.1, 0.2]
     """
     if not kinds or set(kinds) - set(KINDS):
         raise StylestateError(f"kinds is {kinds!r}; list some of {', '.join(KINDS)}.")

@@ -36,7 +36,17 @@ def write_observations(observations: Observations, path: Path) -> None:
 
 
 def read_observations(path: str | Path) -> Observations:
-    """Read what `stylestate project` wrote."""
+    """Read what `stylestate project` wrote.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import polars as pl, stylestate
+        >>> vectors = pl.DataFrame({"piece_id": ["a", "b"], "x": [0.0, 1.0]})
+        >>> dated = vectors.select("piece_id", year=1875, country=pl.Series(["A", "B"]))
+        >>> stylestate.project(vectors, dated, groups=["A"], pca=False).save(Path("pieces.parquet"))
+        >>> stylestate.read_observations("pieces.parquet").agents
+        ('A', 'Others')
+    """
     data = Path(path).read_bytes()
     foreign = StylestateError(
         f"{path} is not an observations file as `stylestate project` writes it. Make it with "

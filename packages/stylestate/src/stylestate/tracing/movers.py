@@ -28,6 +28,20 @@ def find_movers(
     Returns:
         The weight, its `rank`, `left_out` (work or composer), `name`, `weight_without` and
         `change`, which is negative where the work or composer holds the weight up.
+
+    Example:
+        >>> import polars as pl, stylestate
+        >>> vectors = pl.DataFrame({"piece_id": list("abcd"), "x": [0.0, 0.2, 1.0, 0.8]})
+        >>> dated = vectors.select("piece_id").with_columns(
+        ...     year=pl.Series([1875, 1900] * 2), country=pl.Series(["A", "A", "B", "B"])
+        ... )
+        >>> found = stylestate.project(vectors, dated, groups=["A", "B"], rest="", pca=False)
+        >>> edge = {"model": "degroot", "weighting": "equal", "target": "A", "source": "B"}
+        >>> fits = {"kind": "without_work", "replicate": ["a", "b"], "weight": [0.38, 0.1]}
+        >>> weights, influence = pl.DataFrame(edge | fits), pl.DataFrame(edge | {"weight": 0.4})
+        >>> movers = stylestate.find_movers(weights, influence, found.observations, top=1)
+        >>> movers["name"].item(), round(movers["change"].item(), 3)
+        ('b', -0.3)
     """
     changes = leave_out_changes(weights, influence, observations)
     return top_movers(changes, top or changes.height)
