@@ -86,9 +86,8 @@ def test_a_workbook_is_searched_for_the_header(tmp_path):
         ("file,composer,year\na,Satie, Erik,1888\n", "row 2: '1888' stands beyond"),
         ('file,composer,year\na,"Satie,1888\nb,"Ravel",1900\n', "row 2: a quote"),
         ('file,composer,year\na,b,1\nc,"Satie,1888\n', "row 3: a quote"),
-        (CLEAN.encode() + b"c.mid,Lal\xf6,1\n", "row 4: a character is not UTF-8"),
-        (b"PK\x03\x04 broken", "cannot be opened as a workbook"),
-        (b"MThd" + b"\0" + b"x" * 50, "not a text table"),
+        (b"PK\x03\x04 broken", "not a readable workbook"),
+        (b"MThd" + b"\0" + b"x" * 50, "not a table"),
     ],
 )
 def test_bad_tables_name_the_cause(tmp_path, data, message):

@@ -1,46 +1,39 @@
 """Tables that people edit: CSV, TSV and spreadsheets, read as they are really saved."""
 
-import csv
 import io
 import os
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
+from heritage_data._shared.decoding import decode
+from heritage_data._shared.headers import HEADER_WITHIN, Found, find_header, split_table
+from heritage_data._shared.rows import Row, fit_to_header, unguard
+from heritage_data._shared.unpacking import read_unpacked
+from heritage_data._shared.workbooks import Workbook, is_workbook
 from heritage_data._shared.writing import atomic_path, guard_formulas
-from heritage_data.decoding import decode
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 
-FORMAT_VERSION = 1
 MAX_BYTES = 200_000_000
-_HEADER_WITHIN = 30
-_SEPARATORS = ",;\t|"
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
-_FORMULA = r"'*[=+\-@\t\r]"
-_GUARDED = re.compile(f"'{_FORMULA}")
 _INVISIBLE = str.maketrans({"\u200b": None, "\u2060": None, "\xa0": " ", "\u202f": " "})
-
-_Row = tuple[int, list[str]]
 
 
 class _Page(NamedTuple):
     name: str
     visible: bool
-    rows: list[_Row]
+    rows: list[Row]
 
 
 class Worksheet(NamedTuple):
     """One page of a workbook, or a text file, which has no `name`. `rows` holds its raw cells."""
 
     name: str
-    rows: list[_Row]
+    rows: list[Row]
     has_header: bool
     table: pl.DataFrame | None
 
@@ -91,41 +84,30 @@ def read_worksheets(
     path = Path(path)
     if not path.is_file():
         raise HeritageDataError(f"{path} is not a file. Check the path.")
-    if path.stat().st_size > MAX_BYTES:
-        raise HeritageDataError(f"{path} is over {MAX_BYTES // 10**6} MB. Split the table.")
-    data = path.read_bytes()
     header = _Header(required, optional, aliases or {})
-    is_workbook = data.startswith(_WORKBOOK_MARKS)
-    if is_workbook:
-        pages = _pages(data, path)
-    else:
-        pages = [_Page("", True, _text_rows(decode(data, str(path), encoding), header, path))]
+    pages = _pages(read_unpacked(path, MAX_BYTES), str(path), header, encoding)
     pages = [page for page in pages if page.rows]
     if not pages:
         wanted = f" with the columns {', '.join(required)}" if required else ""
         raise HeritageDataError(f"{path} is empty. It needs a header row{wanted}.")
-    best = max(pages, key=lambda page: (header.rank(page.rows), page.visible))
+    best = max(pages, key=lambda page: (header.find(page.rows).score, page.visible))
     sheets = []
     for page in sorted(pages, key=lambda page: page is not best):
-        has_header = header.rank(page.rows) >= len(required)
+        has_header = header.find(page.rows).score >= len(required)
         table = None
         if page is best or (has_header and page.visible and not only_best):
             place = f"{path}, worksheet {page.name!r}" if len(pages) > 1 else str(path)
-            table = _table(page.rows, header, place, long_rows=is_workbook)
+            table = _table(page.rows, header, place)
         sheets.append(Worksheet(page.name, page.rows, has_header, table))
     return sheets
 
 
-def _table(rows: list[_Row], header: "_Header", place: str, long_rows: bool) -> pl.DataFrame:
-    at = header.position(rows)
+def _table(rows: list[Row], header: "_Header", place: str) -> pl.DataFrame:
+    at = header.find(rows).at
     names = header.checked_names(rows[at], place)
     body = [row for row in rows[at + 1 :] if row[1] != rows[at][1]]
-    if not long_rows:
-        _refuse_long_rows(body, len(names), place)
-    columns = {
-        name: [(cells[i] if i < len(cells) else "") or None for _, cells in body]
-        for i, name in enumerate(names)
-    }
+    fit_to_header(rows[at], body, place)
+    columns = {name: [cells[i] or None for _, cells in body] for i, name in enumerate(names)}
     named = {name for name, cell in zip(names, rows[at][1], strict=True) if cell}
     columns = {name: cells for name, cells in columns.items() if name in named or any(cells)}
     columns |= {name: [None] * len(body) for name in header.optional if name not in columns}
@@ -178,26 +160,21 @@ class _Header:
         self.aliases = aliases
 
     def names(self, cells: list[str]) -> list[str]:
-        names = [column_name(cell) for cell in cells]
+        names = [column_name(_clean(cell)) for cell in cells]
         for i, name in enumerate(names):
             if name in self.aliases and self.aliases[name] not in names:
                 names[i] = self.aliases[name]
         return names
 
-    def score(self, cells: list[str]) -> int:
-        if self.required:
-            return len(set(self.required) & set(self.names(cells)))
-        return sum(map(bool, cells))
+    def find(self, rows: list[Row]) -> Found:
+        """With no names to look for, the header is the first row that is mostly filled."""
+        if self.required or not rows:
+            return find_header(rows, self.required, self.names)
+        filled = [sum(map(bool, map(_clean, cells))) for _, cells in rows[:HEADER_WITHIN]]
+        at = next((i for i, count in enumerate(filled) if count > max(filled) // 2), 0)
+        return Found(filled[at], len(rows[at][1]), at)
 
-    def position(self, rows: list[_Row]) -> int:
-        scores = [self.score(cells) for _, cells in rows[:_HEADER_WITHIN]]
-        enough = max(scores) if self.required else max(scores) // 2 + 1
-        return next(i for i, score in enumerate(scores) if score >= enough)
-
-    def rank(self, rows: list[_Row]) -> int:
-        return self.score(rows[self.position(rows)][1]) if rows else -1
-
-    def checked_names(self, row: _Row, path: str) -> list[str]:
+    def checked_names(self, row: Row, path: str) -> list[str]:
         number, cells = row
         names = self.names(cells)
         if missing := [name for name in self.required if name not in names]:
@@ -219,77 +196,21 @@ class _Header:
 def _clean(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
-    cell = cell.strip()
-    return cell[1:] if _GUARDED.match(cell) else cell
+    return unguard(cell.strip())
 
 
-def _pages(data: bytes, path: Path) -> list[_Page]:
-    import fastexcel
-
-    try:
-        workbook = fastexcel.read_excel(data)
-        sheets = [
-            workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-            for name in workbook.sheet_names
-        ]
-        frames = [sheet.to_polars() for sheet in sheets]
-    except fastexcel.FastExcelError as error:
-        raise HeritageDataError(
-            f"{path} cannot be opened as a workbook. Save it again as .xlsx or CSV, "
-            "without a password."
-        ) from error
-    pages = []
-    for sheet, frame in zip(sheets, frames, strict=True):
-        rows = ([_clean(cell or "") for cell in cells] for cells in frame.iter_rows())
-        filled = [(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
-        pages.append(_Page(sheet.name, sheet.visible == "visible", filled))
-    return pages
+def _cleaned(rows: list[Row]) -> list[Row]:
+    for _, cells in rows:
+        cells[:] = map(_clean, cells)
+    return [row for row in rows if any(row[1])]
 
 
-def _text_rows(text: str, header: _Header, path: Path) -> list[_Row]:
-    lines = io.StringIO(text, newline=None).readlines()
-    separators = _SEPARATORS
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
-        separators, lines[0] = declared[1], "\n"
-
-    def rank(separator: str) -> tuple[int, int]:
-        head = [_split(line, separator) for line in islice(lines, 3 * _HEADER_WITHIN)]
-        rows = [(0, cells) for cells in head if any(cells)]
-        if not rows:
-            return -1, 0
-        return header.rank(rows), len(rows[header.position(rows)][1])
-
-    return list(_records(lines, max(separators, key=rank), path))
-
-
-def _split(line: str, separator: str) -> list[str]:
-    cells = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
-    return [_clean(cell) for cell in cells]
-
-
-def _records(lines: list[str], separator: str, path: Path) -> Iterator[_Row]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    start = 0
-    try:
-        for cells in reader:
-            if any("\n" in cell for cell in cells):
-                # A stray quote would swallow the rows below it; a strict second look tells.
-                record = lines[start : reader.line_num]
-                list(csv.reader(record, delimiter=separator, skipinitialspace=True, strict=True))
-            if any(cleaned := [_clean(cell) for cell in cells]):
-                yield start + 1, cleaned
-            start = reader.line_num
-    except csv.Error as error:
-        raise HeritageDataError(
-            f'{path}, row {start + 1}: a quote (") is not closed, or a cell is far too long. '
-            "Close the quote, or save the table from a spreadsheet program."
-        ) from error
-
-
-def _refuse_long_rows(rows: list[_Row], width: int, path: str) -> None:
-    for number, cells in rows:
-        if extra := [cell for cell in cells[width:] if cell]:
-            raise HeritageDataError(
-                f"{path}, row {number}: {extra[0]!r} stands beyond the header's {width} columns. "
-                'Put quotes around text that holds the separator, as in "Satie, Erik".'
-            )
+def _pages(data: bytes, name: str, header: _Header, encoding: str) -> list[_Page]:
+    if not is_workbook(data):
+        rows = split_table(decode(data, name, encoding), name, header.find)
+        return [_Page("", True, _cleaned(rows))]
+    book = Workbook(data, name)
+    return [
+        _Page(sheet.name, sheet.visible == "visible", _cleaned(book.rows(sheet, all_digits=False)))
+        for sheet in map(book.sheet, book.sheet_names)
+    ]

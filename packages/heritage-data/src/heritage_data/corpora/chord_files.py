@@ -7,7 +7,7 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from heritage_data.decoding import decode
+from heritage_data._shared.decoding import decode
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.notation import dcml
 from heritage_data.notation.chart import read_chart

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from heritage_data._shared.decoding import decode
 from heritage_data.corpora.corpus import Corpus, slug, tidy
-from heritage_data.decoding import decode
 from heritage_data.errors import HeritageDataError
 from heritage_data.notation.chordino import parse_chordino
 from heritage_data.notation.reading import Reading, key_name

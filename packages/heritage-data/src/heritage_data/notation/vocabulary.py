@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from heritage_data.decoding import decode
+from heritage_data._shared.decoding import decode
 from heritage_data.errors import HeritageDataError
 from heritage_data.notation.chord import quality_distance
 from heritage_data.notation.tokens import (
