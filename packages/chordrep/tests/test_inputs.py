@@ -31,7 +31,7 @@ def test_untidy_tables_read_like_clean_ones(tmp_path, data):
 
 def test_a_legacy_code_page_is_announced(tmp_path):
     (tmp_path / "pieces.csv").write_bytes(CLEAN.encode("cp1252"))
-    with pytest.warns(ChordrepWarning, match="Windows-1252"):
+    with pytest.warns(ChordrepWarning, match="cp1252"):
         assert read_pieces(tmp_path / "pieces.csv")["piece_id", "chords"].rows() == EXPECTED
 
 
@@ -40,11 +40,11 @@ def test_a_legacy_code_page_is_announced(tmp_path):
     [
         ("piece_id,chords\na,C\na,G\n", "row 3: piece_id 'a' is used twice"),
         ("piece_id,chords\na,C\n,G\n", "row 3: piece_id is empty"),
-        ("piece_id,chords\na,C,G\n", "row 2: more cells"),
+        ("piece_id,chords\na,C,G\n", "row 2: 'G' stands beyond.*chords by spaces"),
         ("piece_id,harmony\na,C\n", "no header row that names chords"),
         ("chords,Chords\nC,G\n", "two columns"),
         ("piece_id,chords\n", "holds no pieces"),
-        ("PAR1 cut short", "is damaged"),
+        ("PAR1 cut short", "damaged Parquet"),
     ],
 )
 def test_bad_tables_name_the_row_and_the_cure(tmp_path, text, message):

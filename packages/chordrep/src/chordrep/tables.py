@@ -4,69 +4,47 @@ A table of pieces is Parquet or CSV with a `chords` column of tokens joined by s
 file with one piece a line. `piece_id` defaults to the row's number and `work_id` to `piece_id`.
 """
 
-import codecs
-import csv
-import io
 import re
-import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from chordrep.errors import ChordrepError, ChordrepWarning
-
-FORMAT_VERSION = 1
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_TITLE_ROWS = 20
+from chordrep._shared import parquet
+from chordrep._shared.decoding import decode
+from chordrep._shared.headers import find_header, split_table
+from chordrep._shared.parquet import check_version as check_version
+from chordrep._shared.rows import by_column, fit_to_header, text_column
+from chordrep._shared.writing import FORMAT_VERSION as FORMAT_VERSION
+from chordrep.errors import ChordrepError
 
 
 def is_parquet(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.read(4) == b"PAR1"
-
-
-def check_version(found: object, source: object) -> None:
-    if not str(found).isdigit() or int(str(found)) > FORMAT_VERSION:
-        raise ChordrepError(
-            f"{source} has format version {found}, and this chordrep reads up to "
-            f"{FORMAT_VERSION}. Upgrade chordrep."
-        )
+        return file.read(4) == parquet.PARQUET_MARK
 
 
 def scan_parquet(path: Path, required: Sequence[str]) -> pl.LazyFrame:
     """Check a Parquet file's footer and columns without reading its rows."""
-    try:
-        frame = pl.scan_parquet(path, glob=False)
-        columns = frame.collect_schema().names()
-        version = pl.read_parquet_metadata(path).get("format_version", "1")
-    except pl.exceptions.PolarsError as error:
-        raise ChordrepError(f"{path} is damaged ({error}). Write it again.") from error
-    check_version(version, path)
-    if missing := [name for name in required if name not in columns]:
-        raise ChordrepError(
-            f"{path} has no column {missing[0]!r}; it has {', '.join(columns)}. Add or rename one."
-        )
+    frame = parquet.scan_parquet(path, str(path))
+    _require(path, frame.collect_schema().names(), required)
     return frame
 
 
 def read_table(path: Path, required: Sequence[str]) -> pl.DataFrame:
     """Read Parquet or CSV, with a column `row` that locates each record in the file."""
-    if is_parquet(path):
-        frame = scan_parquet(path, required).collect()
-        return frame.drop("row", strict=False).with_row_index("row", offset=1)
-    return _read_csv(path, required)
+    if not is_parquet(path):
+        return _read_csv(path, required)
+    frame = parquet.read_parquet(path, str(path))
+    _require(path, frame.columns, required)
+    return frame.drop("row", strict=False).with_row_index("row", offset=1)
 
 
 def read_pieces(path: Path) -> pl.DataFrame:
     """Read a table of pieces; `piece_id`, `work_id` and `chords` come back as text."""
     if path.suffix.lower() == ".txt":
-        lines = enumerate(_decode(path).splitlines(), start=1)
+        lines = enumerate(decode(path.read_bytes(), str(path)).splitlines(), start=1)
         rows = [(number, line) for number, line in lines if line.strip()]
         frame = pl.DataFrame(rows, {"row": pl.Int64, "chords": pl.String}, orient="row")
     else:
@@ -102,56 +80,32 @@ def check_table_name(path: Path) -> None:
         raise ChordrepError(f"{path} names no table format. End it with .parquet or .csv.")
 
 
-def _decode(path: Path) -> str:
-    data = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        return data.decode(encoding).rstrip("\x1a")
-    except UnicodeDecodeError as error:
-        if b"\0" in data:
-            raise ChordrepError(f"{path} is not text. Save it as CSV or Parquet.") from error
-    warnings.warn(
-        f"{path} is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.",
-        ChordrepWarning,
-        stacklevel=2,
-    )
-    return data.decode("cp1252", errors="replace")
+def _require(path: Path, columns: list[str], required: Sequence[str]) -> None:
+    if missing := [name for name in required if name not in columns]:
+        raise ChordrepError(
+            f"{path} has no column {missing[0]!r}; it has {', '.join(columns)}. Add or rename one."
+        )
 
 
-def _column_name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower())
+def _column_names(cells: list[str]) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower()) for cell in cells]
 
 
 def _read_csv(path: Path, required: Sequence[str]) -> pl.DataFrame:
-    lines = io.StringIO(_decode(path), newline=None).readlines()
-    first, separator = _find_header(path, lines, required)
-    csv.field_size_limit(2**31 - 1)
-    reader = csv.reader(lines[first:], delimiter=separator, skipinitialspace=True)
-    header = [_column_name(cell) for cell in next(reader)]
-    if twice := [name for name in header if name and header.count(name) > 1]:
+    find = partial(find_header, required=required, names=_column_names)
+    rows = split_table(decode(path.read_bytes(), str(path)), str(path), find)
+    found = find(rows)
+    if not rows or found.score < len(set(required)):
+        raise ChordrepError(
+            f"{path} has no header row that names {', '.join(required)}. Add one, or give a "
+            "Parquet file with these columns."
+        )
+    header, *body = rows[found.at :]
+    names = _column_names(header[1])
+    if twice := [name for name in names if name and names.count(name) > 1]:
         raise ChordrepError(f"{path} has two columns named {twice[0]!r}. Rename one.")
-    records = []
-    for cells in reader:
-        row, values = first + reader.line_num, [cell.strip() for cell in cells]
-        if any(values[len(header) :]):
-            raise ChordrepError(
-                f"{path}, row {row}: more cells than the header's {len(header)}. Separate chords "
-                f"by spaces, and put text that holds {separator!r} in double quotes."
-            )
-        if any(values):
-            records.append({**dict(zip(header, values, strict=False)), "row": row})
-    schema = {name: pl.String for name in header if name}
-    return pl.DataFrame(records, schema={**schema, "row": pl.Int64})
-
-
-def _find_header(path: Path, lines: list[str], required: Sequence[str]) -> tuple[int, str]:
-    for number, line in enumerate(lines[:_TITLE_ROWS]):
-        for separator in sorted(",;\t|", key=line.count, reverse=True):
-            if set(required) <= {_column_name(cell) for cell in line.split(separator)}:
-                return number, separator
-    raise ChordrepError(
-        f"{path} has no header row that names {', '.join(required)}. Add one, or give a Parquet "
-        "file with these columns."
-    )
+    body = [row for row in body if row[1] != header[1]]  # Joined files repeat the header.
+    fit_to_header(header, body, str(path), "Separate chords by spaces.", absent=None)
+    columns = zip(names, by_column(body, len(names)), strict=True)
+    texts = {name: text_column(name, cells) for name, cells in columns if name}
+    return pl.DataFrame({**texts, "row": pl.Series([row for row, _ in body], dtype=pl.Int64)})
