@@ -49,12 +49,12 @@ def test_vectors_read_alike_however_they_were_saved(form):
 
 
 def test_a_legacy_code_page_is_read_with_a_warning():
-    with pytest.warns(StylestateWarning, match="line 2, is not UTF-8"):
+    with pytest.warns(StylestateWarning, match="row 2: text that is not UTF-8"):
         assert clean_vectors(table(CLEAN.encode("cp1252")))[0].to_list() == IDS
 
 
 def test_a_stray_byte_spoils_nothing_else():
-    with pytest.warns(StylestateWarning, match="line 4, is not UTF-8"):
+    with pytest.warns(StylestateWarning, match="row 4: text that is not UTF-8"):
         assert clean_vectors(table(CLEAN.encode() + b"\xe0,1,2"))[0].to_list() == [*IDS, "à"]
 
 
@@ -78,7 +78,7 @@ def test_metadata_never_becomes_a_dimension_and_an_empty_row_is_no_vector():
         (CLEAN + "x,1,\n", "row 4: 'x' has no value for 'b'"),
         (CLEAN + "007,1,2\n", "row 4: '007' is also in row 3"),
         (CLEAN + ",1,2\n", "row 4: piece_id is empty"),
-        (CLEAN + "x,1,2,3\n", "row 4: 4 cells under 3"),
+        (CLEAN + "x,1,2,3\n", "row 4: '3' stands beyond the 3 columns"),
         (CLEAN + 'x,1,"1,234"\n', "row 4: .*thousands or decimals"),
         ("piece_id;a\nx;0,5\ny;1.234\n", "row 3: .*thousands or decimals"),
         (CLEAN + "x,1,1e308\n", "row 4: '1e308'"),
@@ -89,8 +89,8 @@ def test_metadata_never_becomes_a_dimension_and_an_empty_row_is_no_vector():
         ("id,a\nx,1\n", "no header row with a column 'piece_id'"),
         (b"", "no header row"),
         (b"\x93NUMPY\x01\x00v\x00", "not a table"),
-        (saved(FRAME)[:-9], "not a whole Parquet file"),
-        (b"PK\x03\x04 torn", "not a workbook"),
+        (saved(FRAME)[:-9], "damaged Parquet file"),
+        (b"PK\x03\x04 torn", "not a readable workbook"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )

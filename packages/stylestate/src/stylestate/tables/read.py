@@ -1,32 +1,22 @@
 """Tables as people save them: Parquet, Excel, or text in any usual encoding and separator."""
 
-import codecs
-import csv
-import gzip
-import io
 import re
 import unicodedata
-import warnings
-import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from stylestate.errors import StylestateError, StylestateWarning
-
-_SEPARATORS = ",;\t|"
-_HEADER_SEARCH_ROWS = 50
-_ESCAPED_FORMULA = r"^'('*[=+\-@\t\r])"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-Rows = list[tuple[int, list[str]]]
+from stylestate._shared.decoding import decode
+from stylestate._shared.headers import HEADER_WITHIN, Found, find_header, split_table
+from stylestate._shared.parquet import PARQUET_MARK, read_parquet
+from stylestate._shared.rows import Row, by_column, fit_to_header, text_column
+from stylestate._shared.unpacking import unpack
+from stylestate._shared.workbooks import Workbook, is_workbook
+from stylestate.errors import StylestateError
 
 
 def column_key(name: str) -> str:
@@ -91,109 +81,47 @@ def read_table(path: str | Path, required: Sequence[str], least_columns: int = 2
 
 
 def parse_table(data: bytes, name: str, required: Sequence[str], least_columns: int = 2) -> Table:
-    """Read by content, not by extension. The header is the first row that names `required[0]`."""
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.decompress(data)
-        except (OSError, EOFError, zlib.error) as error:
-            raise StylestateError(f"{name} is a damaged gzip file. Copy it again.") from error
-    if data.startswith(b"PAR1"):
+    """Read by content, not by extension. The header is the first row that names `required`."""
+    data = unpack(data, name)
+    if data.startswith(PARQUET_MARK):
         table = Table.of(parse_parquet(data, name), name)
-    elif data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        table = _under_header(_sheets(data, name), name, required, least_columns)
     else:
-        text = _decode(data, name)
-        table = _under_header(
-            (_split(text, mark, name) for mark in _SEPARATORS), name, required, least_columns
-        )
+        table = _tabulate(_from_header(data, name, required, least_columns), name)
     table.require(*required)
     return table
 
 
 def parse_parquet(data: bytes, name: str) -> pl.DataFrame:
-    try:
-        return pl.read_parquet(io.BytesIO(data))
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise StylestateError(
-            f"{name} is not a whole Parquet file. Write or copy it again."
-        ) from error
+    return read_parquet(data, name)
 
 
-def _decode(data: bytes, name: str) -> str:
-    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:4]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        # Byte by byte, so that one stray character does not spoil a file that is otherwise UTF-8.
-        text = re.sub(
-            "[\udc80-\udcff]",
-            lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
-            data.decode("utf-8-sig", errors="surrogateescape"),
-        )
-        line = data.count(b"\n", 0, error.start) + 1
-        if "\0" not in text:
-            warnings.warn(
-                f"{name}, line {line}, is not UTF-8; such characters were read as Windows-1252. "
-                "If names come out wrong, save it as CSV UTF-8.",
-                StylestateWarning,
-                stacklevel=2,
-            )
-    text = text.rstrip("\0\x1a")
-    if "\0" in text:
-        raise StylestateError(f"{name} is not a table. Save it as CSV, Parquet or Excel.")
-    return unicodedata.normalize("NFC", text)
-
-
-def _split(text: str, separator: str, name: str) -> Iterable[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            yield reader.line_num, cells
-    except csv.Error as error:
-        raise StylestateError(
-            f"{name}, row {reader.line_num}: {error}. Look for a quotation mark left open."
-        ) from error
-
-
-def _sheets(data: bytes, name: str) -> list[Rows]:
-    import fastexcel
-
-    try:
-        book = fastexcel.read_excel(data)
-        sheets = [
-            book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            for sheet in book.sheet_names
-        ]
-    except fastexcel.FastExcelError as error:
-        raise StylestateError(f"{name} is not a workbook. Save it as CSV or Parquet.") from error
-    return [
-        [(number, [cell or "" for cell in row]) for number, row in enumerate(sheet.rows(), 1)]
-        for sheet in sheets
-    ]
-
-
-def _under_header(
-    readings: Iterable[Iterable[tuple[int, list[str]]]],
-    name: str,
-    required: Sequence[str],
-    least_columns: int,
-) -> Table:
-    """The table in the first reading (a separator, or a sheet) that shows the header."""
-    key = column_key(required[0]) if required else None
-    for reading in readings:
-        rows = ((number, cells) for number, cells in reading if any(map(str.strip, cells)))
-        for _, (_, cells) in zip(range(_HEADER_SEARCH_ROWS), rows, strict=False):
-            keys = [column_key(cell.lstrip("#")) for cell in cells]
-            if len(cells) >= least_columns and (key is None or key in keys):
-                return _tabulate([cell.lstrip("#\ufeff").strip() for cell in cells], rows, name)
+def _from_header(data: bytes, name: str, required: Sequence[str], least_columns: int) -> list[Row]:
+    """The header and the rows below it, from the first sheet that shows the header best."""
+    find = partial(_find, required=required, least_columns=least_columns)
+    if is_workbook(data):
+        book = Workbook(data, name)
+        sheets = (book.rows(book.sheet(sheet)) for sheet in book.sheet_names)
+        rows = max(sheets, key=lambda rows: find(rows).score, default=[])
+    else:
+        rows = split_table(unicodedata.normalize("NFC", decode(data, name)), name, find)
+    if (found := find(rows)).score:
+        return rows[found.at :]
     wanted = f", among them {', '.join(required)}" if required else ""
     columns = "two columns or more" if least_columns > 1 else "its columns"
     raise StylestateError(
         f"{name} has no header row{f' with a column {required[0]!r}' if required else ''}. "
         f"Give it a first row that names {columns}{wanted}."
     )
+
+
+def _find(rows: list[Row], required: Sequence[str], least_columns: int) -> Found:
+    def keys(cells: list[str]) -> list[str]:
+        return [column_key(cell.lstrip("#")) for cell in cells if len(cells) >= least_columns]
+
+    if required:
+        return find_header(rows, [column_key(column) for column in required], keys)
+    wide = (at for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]) if keys(cells))
+    return next((Found(score=1, at=at) for at in wide), Found())
 
 
 def _check_names(columns: list[str], name: str) -> None:
@@ -204,23 +132,16 @@ def _check_names(columns: list[str], name: str) -> None:
             raise StylestateError(f"{name}: a column cannot be named {column!r}. Rename it.")
 
 
-def _tabulate(header: list[str], rows: Iterable[tuple[int, list[str]]], name: str) -> Table:
+def _tabulate(rows: list[Row], name: str) -> Table:
+    header = [cell.lstrip("#\ufeff").strip() for cell in rows[0][1]]
     _check_names(header, name)
-    numbers, body = [], []
-    for number, cells in rows:
-        if [cell.strip() for cell in cells[:3]] == header[:3]:
-            continue  # The header again, where two files were joined.
-        if any(map(str.strip, cells[len(header) :])):
-            raise StylestateError(
-                f"{name}, row {number}: {len(cells)} cells under {len(header)} column names. "
-                "Put quotation marks around cells that hold the separator."
-            )
-        numbers.append(number)
-        body.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
+    # The header comes again where two files were joined.
+    body = [
+        row
+        for row in rows[1:]
+        if row[1][0].strip() != header[0] or [cell.strip() for cell in row[1][:3]] != header[:3]
+    ]
+    fit_to_header(rows[0], body, name)
     names = [column or f"Unnamed: {place}" for place, column in enumerate(header)]
-    columns = zip(*body, strict=True) if body else [()] * len(names)
-    frame = pl.DataFrame(
-        [pl.Series(column, cells, pl.String) for column, cells in zip(names, columns, strict=True)]
-    )
-    frame = frame.select(pl.all().str.strip_chars().str.replace(_ESCAPED_FORMULA, "$1"))
-    return Table(frame, name, numbers)
+    frame = pl.DataFrame(list(map(text_column, names, by_column(body, len(names)))))
+    return Table(frame, name, [number for number, _ in body])
