@@ -43,7 +43,7 @@ def test_a_german_spreadsheet(long_rows, write_rows):
     rows = [[str(cell).replace(".", ",") for cell in row] for row in long_rows(STATES)]
     rows[0] = [f" {name.upper()}" for name in rows[0]]
     rows.insert(5, [""] * 4)
-    with pytest.warns(OpdynWarning, match="'Björn' looks wrong"):
+    with pytest.warns(OpdynWarning, match="Björn, Chloé.*give --encoding"):
         assert_clean(read_panel(write_rows(rows, separator=";", encoding="latin-1")))
 
 
@@ -159,7 +159,7 @@ def test_numbers_as_typed(cells, numbers):
         ("1,b,4", "row 5: time '1', agent 'b' is a duplicate of row 3"),
         ("2,,4", "row 5: the column 'agent' is empty"),
         ("Total,b,4", "row 5: 'Total' is not a time"),
-        ("2,b,4,5", "row 5: there are 4 cells under a header of 3"),
+        ("2,b,4,5", "row 5: '5' stands beyond the 3 columns"),
         ('2,b,"4,500"', "row 5: in '4,500' the mark could group thousands"),
         ("99999999999,b,4", "over the limit"),
     ],

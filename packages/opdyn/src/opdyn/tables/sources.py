@@ -1,10 +1,7 @@
 """Files and frames of every kind as a `Table`."""
 
-import gzip
-import io
 import os
 import re
-import zlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,10 +9,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from opdyn._shared.parquet import PARQUET_MARK, read_parquet
+from opdyn._shared.rows import by_column, unguard
+from opdyn._shared.unpacking import read_unpacked
+from opdyn._shared.workbooks import is_workbook
 from opdyn.errors import OpdynError
 from opdyn.panel import is_frame
 from opdyn.tables import cells, exports
-from opdyn.tables.table import FORMAT_VERSION, GUARDED, Table
+from opdyn.tables.table import Table
 
 MAX_FILE_BYTES = 200_000_000
 # Before version 13, a Stata file begins with its format's number, its byte order and a 1.
@@ -53,45 +54,27 @@ def read_table(
 
 
 def _read_file(path: Path, encoding: str | None, sheet: str | None, hints: bool) -> Table:
-    data = _read_bytes(path)
-    if data.startswith(b"PAR1"):
-        frame = _read_parquet(data, path)
+    data = read_unpacked(path, MAX_FILE_BYTES)
+    if data.startswith(PARQUET_MARK):
+        frame = read_parquet(data, str(path))
         return Table(frame, str(path), np.arange(1, frame.height + 1))
     if data.startswith(_SPSS) or _STATA.match(data):
         return _read_statistical(path, "SPSS" if data.startswith(_SPSS) else "Stata", encoding)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        rows, separator = cells.split_workbook(data, path, sheet, hints), ""
+    if is_workbook(data):
+        rows, separator = cells.split_workbook(data, str(path), sheet, hints), ""
     else:
-        if hints and encoding and ("utf" in encoding.lower() or cells.shows_encoding(data)):
-            encoding = None
-        rows, separator = cells.split_text(cells.decode(data, str(path), encoding), str(path))
+        rows, separator = cells.split_text(data, str(path), encoding, hints)
     header, rows = exports.plain(*cells.find_header(exports.without_footer(rows), str(path)))
     columns: dict[str, pl.Series] = {}
-    for at, name in enumerate(header):
-        column = pl.Series([row[at] for _, row in rows], dtype=pl.String)
-        name = re.sub(GUARDED, r"\1", " ".join(name.split()))
+    for at, texts in enumerate(by_column(rows, len(header))):
+        column = pl.Series(texts, dtype=pl.String)
+        name = unguard(" ".join(header[at].split()))
         if name in columns:
             raise OpdynError(f"{path} has two columns named {name!r}. Rename one.")
         if name or (column.str.strip_chars() != "").any():
             columns[name or f"(column {at + 1})"] = column
     lines = np.array([line for line, _ in rows], dtype=np.intp)
     return Table(pl.DataFrame(columns), str(path), lines, separator=separator)
-
-
-def _read_bytes(path: Path) -> bytes:
-    if (size := path.stat().st_size) <= MAX_FILE_BYTES:
-        data = path.read_bytes()
-        if data.startswith(b"\x1f\x8b"):
-            try:
-                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
-            except (OSError, EOFError, zlib.error) as error:
-                raise OpdynError(f"{path} is a damaged gzip file. Fetch it again.") from error
-        if (size := len(data)) <= MAX_FILE_BYTES:
-            return data
-    raise OpdynError(
-        f"{path} holds {size / 1e6:,.0f} MB or more, and the limit is {MAX_FILE_BYTES / 1e6:.0f} "
-        "MB. Keep only the columns and rows that you need."
-    )
 
 
 def _read_statistical(path: Path, program: str, encoding: str | None) -> Table:
@@ -106,6 +89,8 @@ def _read_statistical(path: Path, program: str, encoding: str | None) -> Table:
             raise ValueError("it claims more cells than the limit allows")
         columns, about = read(str(path), encoding=encoding, output_format="dict")
         frame = pl.DataFrame({name: list(each) for name, each in columns.items()}, strict=False)
+    except (MemoryError, OSError):
+        raise
     except Exception as error:  # A damaged file raises errors of many kinds.
         raise OpdynError(
             f"{path} could not be read as {program} data ({error}). Give --encoding, or save it "
@@ -113,17 +98,6 @@ def _read_statistical(path: Path, program: str, encoding: str | None) -> Table:
         ) from error
     lines = np.arange(1, frame.height + 1)
     return Table(frame, str(path), lines, value_labels=about.variable_value_labels)
-
-
-def _read_parquet(data: bytes, path: Path) -> pl.DataFrame:
-    try:
-        version = pl.read_parquet_metadata(io.BytesIO(data)).get("format_version", "1")
-        frame = pl.read_parquet(io.BytesIO(data))
-    except pl.exceptions.PolarsError as error:
-        raise OpdynError(f"{path} is a damaged Parquet file. Write it again.") from error
-    if version.isdecimal() and int(version) > FORMAT_VERSION:
-        raise OpdynError(f"{path} has the newer format version {version}. Upgrade opdyn.")
-    return frame
 
 
 def _from_pandas(frame: Any) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from opdyn._shared.rows import GUARDED
 from opdyn.arrays import Floats, Indices
 from opdyn.checks import MAX_MAGNITUDE, listing
 from opdyn.errors import OpdynError
@@ -16,9 +17,6 @@ from opdyn.panel import positions
 from opdyn.tables.numbers import MISSING, find_decimal_mark, parse_numbers
 from opdyn.timeline import NUMBER
 
-FORMAT_VERSION = 1
-# Writers put an apostrophe before text that a spreadsheet would run as a formula.
-GUARDED = r"^'('*[=+\-@])"
 _NUMBER_LIKE = r"^[^\p{L}\d]{0,3}\d[\d.,'’\s]*([eE][-+]?\d+)?\D{0,6}$"
 
 
