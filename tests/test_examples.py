@@ -9,7 +9,7 @@ import warnings
 import pytest
 from threadpoolctl import threadpool_limits
 
-PACKAGES = ("heritage_data", "chordrep", "stylestate", "opdyn")
+PACKAGES = ("heritage_data", "chordrep", "stylestate", "opdyn", "coevolve")
 MODULES = [importlib.import_module(package) for package in PACKAGES]
 EXPORTS = [f"{module.__name__}.{name}" for module in MODULES for name in module.__all__]
 SECTIONS = ["Args", "Attributes", "Returns", "Raises", "Example"]

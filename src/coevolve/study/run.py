@@ -74,7 +74,7 @@ def run_study(
         >>> pathlib.Path("songs").mkdir()
         >>> _ = pathlib.Path("songs/a.txt").write_text("C F G7 C")
         >>> _ = pathlib.Path("list.csv").write_text("file,composer,year\\na.txt,Anonymous,1900")
-        >>> study = coevolve.run_study("songs", "list.csv", "study", progress=False, kalman={"Q": 1})
+        >>> study = coevolve.run_study("songs", "list.csv", progress=False, kalman={"Q": 1})
         >>> study.pieces.select("file", "year").rows(), study.settings["kalman"]["Q"]
         ([('a.txt', 1900)], 1)
     """

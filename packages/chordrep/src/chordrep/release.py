@@ -108,4 +108,7 @@ def _read_scores(path: Path, model: str) -> pl.DataFrame:
         if numbers.null_count() > table[name].null_count():
             raise ChordrepError(f"{path}: {name} holds text. Run `chordrep select` again.")
         table = table.with_columns(numbers)
-    return table
+    # As text, a negative number would be written with the guard against formulas.
+    others = table.select(pl.col(pl.String))
+    signed = (column for column in others if column.str.contains(r"^-\d").any())
+    return table.with_columns(column.cast(pl.Float64, strict=False) for column in signed)

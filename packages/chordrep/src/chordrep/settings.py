@@ -147,7 +147,9 @@ class Training:
 
 @dataclass(frozen=True)
 class Candidates:
-    models: tuple[str, ...] = setting(("deberta",), f"Any of {', '.join(MODELS)}.")
+    models: tuple[str, ...] = setting(
+        ("deberta",), f"Any of {', '.join(MODELS)}.", default=["deberta"]
+    )
     adapt_from: tuple[str, ...] = setting(
         (), "The weights from which each model is adapted.", Choice(["untrained", "pretrained"])
     )

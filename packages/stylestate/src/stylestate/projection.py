@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from stylestate._shared.results import Result, keeps_warnings
-from stylestate._shared.writing import write_table
+from stylestate._shared.writing import StrPath, write_table
 from stylestate.collapse import diagnose
 from stylestate.errors import StylestateError, TooLittleData, warn
 from stylestate.exclusions import REASONS, match_vectors, tally
@@ -45,13 +45,13 @@ class Projection(Result):
 
     def save(
         self,
-        observations: Path,
-        dimensions: Path | None = None,
-        means: Path | None = None,
-        excluded: Path | None = None,
-        summary: Path | None = None,
+        observations: StrPath,
+        dimensions: StrPath | None = None,
+        means: StrPath | None = None,
+        excluded: StrPath | None = None,
+        summary: StrPath | None = None,
     ) -> None:
-        write_observations(self.observations, observations)
+        write_observations(self.observations, Path(observations))
         if dimensions:
             write_table(self.dimensions, dimensions)
         if means:

@@ -2,14 +2,13 @@
 
 import warnings
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from stylestate._shared.results import Result, keeps_warnings
-from stylestate._shared.writing import write_table
+from stylestate._shared.writing import StrPath, write_table
 from stylestate.errors import StylestateError, StylestateWarning
 from stylestate.kalman import check_noise, filter_totals, totals_by_step
 from stylestate.means import annual_observations, grid_coverage
@@ -31,10 +30,10 @@ class Trajectories(Result):
 
     def save(
         self,
-        states: Path,
-        coverage: Path | None = None,
-        annual: Path | None = None,
-        summary: Path | None = None,
+        states: StrPath,
+        coverage: StrPath | None = None,
+        annual: StrPath | None = None,
+        summary: StrPath | None = None,
     ) -> None:
         write_table(self.states, states)
         if coverage:

@@ -60,6 +60,10 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 
 def _end_with(parent: int) -> None:
+    from tqdm import tqdm
+
+    tqdm.set_lock(threading.RLock())  # Its own is a semaphore, which a killed worker would leak.
+
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)

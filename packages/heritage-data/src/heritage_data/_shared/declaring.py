@@ -12,7 +12,7 @@ _Value = TypeVar("_Value")
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
-def setting(default: _Value, help: str, type: Any = None, *names: str, **more: Any) -> _Value:
+def setting(default: _Value, help: str, type: Any = None, /, *names: str, **more: Any) -> _Value:
     """`type` is one of click's, and by default that of `default`. A tuple takes several values.
 
     `names` and `more` go to `click.option`.
@@ -31,7 +31,7 @@ def options(section: type, *only: str, required: str = "") -> Callable[[_Command
             if each.name in only or not only:
                 given = {"required": True} if each.name == required else {"default": each.default}
                 given = {key: value for key, value in given.items() if value != ()}
-                command = click.option(*_names(each), **each.metadata["option"], **given)(command)
+                command = click.option(*_names(each), **given | each.metadata["option"])(command)
         return command
 
     return decorate

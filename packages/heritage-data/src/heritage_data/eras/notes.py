@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from heritage_data._shared.writing import write_table
+from heritage_data._shared.writing import StrPath, write_table
 from heritage_data.errors import HeritageDataError, HeritageDataWarning
 from heritage_data.identity.composers import composer_key
 from heritage_data.scores.score import Score
@@ -29,8 +29,9 @@ class NoteCorpus(NamedTuple):
     pieces: pl.DataFrame
     problems: pl.DataFrame
 
-    def save(self, folder: Path) -> None:
+    def save(self, folder: StrPath) -> None:
         """With no piece, it writes the problems alone and raises an error."""
+        folder = Path(folder)
         problems = folder / "problems.csv"
         write_table(self.problems, problems)
         if self.pieces.is_empty():

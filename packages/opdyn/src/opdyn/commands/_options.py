@@ -39,7 +39,7 @@ def _column(*names: str, text: str, multiple: bool = False) -> Callable[[Any], A
 
 file_options = _together(
     click.option("--decimal", type=click.Choice([".", ","]), help="For ambiguous numbers."),
-    click.option("--encoding", help="For text that is neither Unicode nor Western European."),
+    click.option("--encoding", help="For text whose encoding is guessed wrongly."),
     click.option("--sheet", help="Sheet of a workbook (default: the first with a table)."),
 )
 

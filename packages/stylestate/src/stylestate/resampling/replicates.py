@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from stylestate._shared.results import Result, keeps_warnings
+from stylestate._shared.writing import StrPath
 from stylestate.errors import StylestateError, StylestateWarning
 from stylestate.kalman import Floats, check_noise
 from stylestate.observations import Observations, grid_frame, value_frame
@@ -50,7 +50,7 @@ class Replicates(Result):
             .hstack(value_frame(values, self.observations.dimensions))
         )
 
-    def save(self, replicates: Path, summary: Path | None = None) -> None:
+    def save(self, replicates: StrPath, summary: StrPath | None = None) -> None:
         write_described(self.to_frame(), replicates, {"table": "replicates"})
         if summary:
             write_summary(self.summary, summary)
