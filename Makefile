@@ -20,8 +20,8 @@ midi:
 
 # Train the released encoder again, in about an hour, and put it in data/encoder.
 encoder: data
-	$(IN_VENV) dvc repro partition && coevolve release && dvc add data
-	@echo "To publish it, run \`dvc push data.dvc\` and commit data.dvc and datastore/."
+	$(IN_VENV) dvc repro export && coevolve release && dvc commit --force data.dvc
+	@echo "To publish it, run \`dvc push data.dvc\`, add its hash to datastore/versions.json, and commit."
 
 test: .venv/.installed-dev data
 	$(IN_VENV) OMP_NUM_THREADS=1 pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)

@@ -1,6 +1,7 @@
 # When to run each step again. `coevolve pipeline` writes this file from src/coevolve/steps.
 # DVC caches what is downloaded or trained. What is quick to make again has `cache: false`, because
-# `dvc pull` would fail on every cached output that the remote lacks.
+# `dvc pull` would fail on every cached output that the remote lacks. A stage of several steps has
+# `persist: true`, so that it can pass over the steps whose inputs, settings and code are the same.
 stages:
   # Open the bundled corpus.
   bundled:
@@ -42,25 +43,19 @@ stages:
         'build/corpora/${key}.rows.parquet']
 
   # Keep the target apart from what an encoder learns from.
-  partition:
-    cmd: python src/coevolve step partition
-    deps: [build/corpora, annotations/composers.csv, src/coevolve/steps/corpora.py,
-      src/coevolve/core, packages/heritage-data/src/heritage_data]
-    params: [roles]
-    outs:
-      - build/roles: {cache: false}
-
   # Fetch a ready-made encoder, if one serves, and write the chords as its tokens.
   export:
-    cmd: python src/coevolve step export
-    deps: [data, datastore/versions.json, build/roles, src/coevolve/steps/encoders.py,
-      src/coevolve/core, packages/heritage-data/src/heritage_data, packages/chordrep/src/chordrep]
+    cmd: python src/coevolve step partition,export
+    deps: [build/corpora, annotations/composers.csv, data, datastore/versions.json,
+      src/coevolve/steps/corpora.py, src/coevolve/core, packages/heritage-data/src/heritage_data,
+      src/coevolve/steps/encoders.py, packages/chordrep/src/chordrep]
     params: [roles, sequences, encoder]
     outs:
-      - build/checkpoint: {cache: false}
-      - build/sequences: {cache: false}
-      - build/training: {cache: false}
-      - build/watched/export: {cache: false}
+      - build/roles: {cache: false, persist: true}
+      - build/checkpoint: {cache: false, persist: true}
+      - build/sequences: {cache: false, persist: true}
+      - build/training: {cache: false, persist: true}
+      - build/watched/export: {cache: false, persist: true}
 
   # Train a new encoder, unless a ready-made one serves.
   pretrain:
@@ -92,64 +87,26 @@ stages:
     outs: ['build/models/${item.model}/${item.start}-adapted']
 
   # Score the encoders on the validation pieces, and keep the best.
-  select:
-    cmd: python src/coevolve step select
-    deps: [build/sequences, build/models, build/checkpoint, src/coevolve/steps/encoders.py,
-      src/coevolve/core, packages/chordrep/src/chordrep]
-    params: [encoder.checkpoint, encoder.compare, encoder.evaluate, encoder.seed,
-      encoder.precision]
-    outs:
-      - build/encoder: {cache: false}
-      - results/encoders.csv: {cache: false}
-
   # Embed the target's pieces, as written and with the key taken out.
-  embed:
-    cmd: python src/coevolve step embed
-    deps: [build/sequences/target.parquet, build/encoder, src/coevolve/steps/encoders.py,
-      src/coevolve/core, packages/chordrep/src/chordrep]
-    params: [embedding.pooling, encoder.precision]
-    outs:
-      - build/embeddings.parquet: {cache: false}
-      - build/key_invariant/embeddings.parquet: {cache: false}
-
   # Gather the style profiles, on the features that every piece has.
-  profile:
-    cmd: python src/coevolve step profile
-    deps: [data, build/corpora, build/roles, src/coevolve/steps/pieces.py, src/coevolve/core,
-      packages/heritage-data/src/heritage_data]
-    params: [roles, embedding]
-    outs:
-      - build/profiles.parquet: {cache: false}
-      - build/all_profiles.parquet: {cache: false}
-
   # Give each piece its year and country.
-  # Find each composer's precedents, and the features that changed.
-  # Project again on the training years alone, and on any other vectors.
-  # Put the pieces into groups and components, and test the edges between the groups.
-  project:
-    cmd: python src/coevolve step date,findings,variants,project
-    deps: [annotations, data/corpus.parquet, datastore/versions.json, build/corpora, build/roles,
-      build/all_profiles.parquet, build/profiles.parquet, '${embedding.vectors}',
-      build/key_invariant/embeddings.parquet, src/coevolve/steps/pieces.py, src/coevolve/core,
-      packages/heritage-data/src/heritage_data, src/coevolve/steps/findings.py,
-      packages/stylestate/src/stylestate, src/coevolve/steps/dynamics.py,
-      packages/opdyn/src/opdyn]
-    params: [roles, dating, window, groups, inference, embedding.vectors, pca, space]
+  vectors:
+    cmd: python src/coevolve step select,embed,profile,date
+    deps: [build/sequences, build/models, build/checkpoint, data, build/corpora, build/roles,
+      annotations, datastore/versions.json, src/coevolve/steps/encoders.py, src/coevolve/core,
+      packages/chordrep/src/chordrep, src/coevolve/steps/pieces.py,
+      packages/heritage-data/src/heritage_data]
+    params: [encoder.checkpoint, encoder.compare, encoder.evaluate, encoder.seed,
+      encoder.precision, roles, embedding, dating]
     outs:
-      - build/dated.parquet: {cache: false}
-      - build/all_dated.parquet: {cache: false}
-      - results/precedents.parquet: {cache: false}
-      - results/precedents.csv: {cache: false}
-      - results/precedents: {cache: false}
-      - results/changes: {cache: false}
-      - build/variants: {cache: false}
-      - build/observations.parquet: {cache: false}
-      - build/means.csv: {cache: false}
-      - results/dimensions.csv: {cache: false}
-      - results/excluded.csv: {cache: false}
-      - results/projection.json: {cache: false}
-      - results/edge_tests: {cache: false}
-      - results/power.csv: {cache: false}
+      - build/encoder: {cache: false, persist: true}
+      - results/encoders.csv: {cache: false, persist: true}
+      - build/embeddings.parquet: {cache: false, persist: true}
+      - build/key_invariant/embeddings.parquet: {cache: false, persist: true}
+      - build/profiles.parquet: {cache: false, persist: true}
+      - build/all_profiles.parquet: {cache: false, persist: true}
+      - build/dated.parquet: {cache: false, persist: true}
+      - build/all_dated.parquet: {cache: false, persist: true}
 
   # Read the notes for the MIDI stress test, which `make midi` switches on.
   midi_notes:
@@ -197,47 +154,61 @@ stages:
       params: [window, groups, pca, space, kalman, midi]
       outs: ['results/midi/${item.name}']
 
+  # Find each composer's precedents, and the features that changed.
+  # Project again on the training years alone, and on any other vectors.
+  # Put the pieces into groups and components, and test the edges between the groups.
+  # Filter and fit the other projections.
   # Filter the states, and fit the matrices.
-  # Make the states again from resampled corpora, and from corpora with no influence.
-  # Fit the matrices to those, for each weight's interval, null range and movers.
+  # Fit the matrices again to resampled corpora, and to corpora with no influence.
   # Write the report.
   report:
-    cmd: python src/coevolve step fit,resample,ranges,report
-    deps: [build/observations.parquet, build/variants, results/dimensions.csv, results/edge_tests,
-      params.yaml, annotations, data, build/corpora, build/roles, build/sequences,
-      build/checkpoint, build/encoder, build/dated.parquet, build/all_dated.parquet,
-      build/profiles.parquet, results/encoders.csv, results/midi, results/precedents.parquet,
-      results/precedents.csv, results/precedents, results/changes, results/excluded.csv,
-      results/projection.json, results/power.csv, src/coevolve/core,
-      packages/stylestate/src/stylestate, packages/opdyn/src/opdyn,
+    cmd: python src/coevolve step findings,variants,project,fit_variants,fit,resample,report
+    deps: [annotations, build/all_profiles.parquet, build/all_dated.parquet,
+      build/profiles.parquet, build/dated.parquet, '${embedding.vectors}',
+      build/key_invariant/embeddings.parquet, params.yaml, data, build/corpora, build/roles,
+      build/sequences, build/checkpoint, build/encoder, results/encoders.csv, results/midi,
+      src/coevolve/core, packages/stylestate/src/stylestate, packages/opdyn/src/opdyn,
       packages/heritage-data/src/heritage_data, src/coevolve/steps, src/coevolve/report]
-    params: [kalman, window.train_end, sensitivity, resample, inference]
+    params: [roles, window, groups, inference, embedding.vectors, pca, space, kalman, sensitivity,
+      resample]
     outs:
-      - results/states.csv: {cache: false}
-      - results/coverage.csv: {cache: false}
-      - results/annual.csv: {cache: false}
-      - results/filter.json: {cache: false}
-      - results/influence.csv: {cache: false}
-      - results/susceptibility.csv: {cache: false}
-      - results/errors.csv: {cache: false}
-      - results/skill.csv: {cache: false}
-      - results/forecasts.csv: {cache: false}
-      - results/dimension_sweep.csv: {cache: false}
-      - results/windows.csv: {cache: false}
-      - results/first_dimension.csv: {cache: false}
-      - results/key_invariant: {cache: false}
-      - results/strict: {cache: false}
-      - results/profile: {cache: false}
-      - build/replicates.parquet: {cache: false}
-      - results/resample.json: {cache: false}
-      - build/replicate_weights.parquet: {cache: false}
-      - results/edges.csv: {cache: false}
-      - results/sensitivity.csv: {cache: false}
-      - results/movers.csv: {cache: false}
-      - results/report.html: {cache: false}
-      - results/figures: {cache: false}
-      - results/tables: {cache: false}
-    metrics: [results/metrics.json: {cache: false}]
+      - results/precedents.parquet: {cache: false, persist: true}
+      - results/precedents.csv: {cache: false, persist: true}
+      - results/precedents: {cache: false, persist: true}
+      - results/changes: {cache: false, persist: true}
+      - build/variants: {cache: false, persist: true}
+      - build/observations.parquet: {cache: false, persist: true}
+      - build/means.csv: {cache: false, persist: true}
+      - results/dimensions.csv: {cache: false, persist: true}
+      - results/excluded.csv: {cache: false, persist: true}
+      - results/projection.json: {cache: false, persist: true}
+      - results/edge_tests: {cache: false, persist: true}
+      - results/power.csv: {cache: false, persist: true}
+      - results/key_invariant: {cache: false, persist: true}
+      - results/strict: {cache: false, persist: true}
+      - results/profile: {cache: false, persist: true}
+      - results/states.csv: {cache: false, persist: true}
+      - results/coverage.csv: {cache: false, persist: true}
+      - results/annual.csv: {cache: false, persist: true}
+      - results/filter.json: {cache: false, persist: true}
+      - results/influence.csv: {cache: false, persist: true}
+      - results/susceptibility.csv: {cache: false, persist: true}
+      - results/errors.csv: {cache: false, persist: true}
+      - results/skill.csv: {cache: false, persist: true}
+      - results/forecasts.csv: {cache: false, persist: true}
+      - results/dimension_sweep.csv: {cache: false, persist: true}
+      - results/windows.csv: {cache: false, persist: true}
+      - results/first_dimension.csv: {cache: false, persist: true}
+      - build/replicates.parquet: {cache: false, persist: true}
+      - build/replicate_weights.parquet: {cache: false, persist: true}
+      - results/resample.json: {cache: false, persist: true}
+      - results/edges.csv: {cache: false, persist: true}
+      - results/sensitivity.csv: {cache: false, persist: true}
+      - results/movers.csv: {cache: false, persist: true}
+      - results/report.html: {cache: false, persist: true}
+      - results/figures: {cache: false, persist: true}
+      - results/tables: {cache: false, persist: true}
+    metrics: [results/metrics.json: {cache: false, persist: true}]
 
 plots:
   - influence:

@@ -14,15 +14,17 @@ import json
 import shlex
 import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import click
 import numpy as np
 import polars as pl
 
+from tests import stress
 from tests.sample_collection import write_collection
 
-PACKAGES = ("heritage_data", "chordrep", "stylestate", "opdyn")
+PACKAGES = ("heritage_data", "chordrep", "stylestate", "opdyn", "coevolve")
 WINDOW = "--start 1900 --end 1960 --step 4 --train-end 1948 --top 3"
 TRAINING = (
     "chordrep train sequences/target.parquet --chord-table sequences/chord_table.csv --steps 2 "
@@ -70,7 +72,7 @@ def interface():
     found = {}
     for package in PACKAGES:
         module = importlib.import_module(package)
-        for name in module.__all__:
+        for name in getattr(module, "__all__", ()):
             found[f"{package}.{name}"] = _parameters(value := getattr(module, name))
             if inspect.isclass(value) and not issubclass(value, BaseException):
                 for member in (member for member in dir(value) if member[0] != "_"):
@@ -110,6 +112,7 @@ def _options(command):
 def _write_inputs():
     write_collection(Path())
     run("heritage-data collect scores --sheet list.csv --no-cache --out corpora/mine.parquet")
+    run("heritage-data profile corpora/mine.parquet --out profiles.parquet")
     shutil.rmtree("scores")
     Path("list.csv").unlink()
     Path("annotations").mkdir()
@@ -123,6 +126,13 @@ def _write_inputs():
     pl.DataFrame(notes | {"start": starts, "pitch": pitches}).write_parquet("notes.parquet")
     eras = {"piece_id": notes["piece_id"], "era": ["Baroque", "Modern"] * 4}
     pl.DataFrame(eras).write_csv("eras.csv")
+
+
+def _write_study(archive):
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        stress.write_scores(Path())
+        run(f"coevolve {' '.join(stress.COMMAND)}")
+        shutil.make_archive(archive, "zip", "o")
 
 
 def record(checkout, folder):
@@ -141,6 +151,13 @@ def record(checkout, folder):
             model = getattr(opdyn, name)().fit(opdyn.read_panel("states.csv"))
             model.save(f"models/{name}.json")
             model.forecast(2).write_csv(f"models/{name}.csv")
+        # On working days, a model is stored in its second format.
+        days = [f"2024-01-{day:02}" for day in (1, 2, 3, 4, 5, 8, 9, 10, 11, 12)]
+        values = np.random.default_rng(0).random((2, len(days)))
+        model = opdyn.DeGroot().fit(pl.DataFrame({"date": days, "a": values[0], "b": values[1]}))
+        model.save("models/working_days.json")
+        model.forecast(2).write_csv("models/working_days.csv")
+    _write_study(str(folder / "study"))
 
 
 if __name__ == "__main__":

@@ -20,7 +20,8 @@ import transformers
 from transformers.trainer_pt_utils import LengthGroupedSampler
 
 import chordrep
-from chordrep.network.hardware import compute_dtype, keep_freed_memory
+from chordrep._shared.memory import keep_freed_memory
+from chordrep.network.hardware import compute_dtype
 from chordrep.recipe import PAPER
 from chordrep.settings import Size
 from chordrep.training.corpus import Corpus

@@ -10,7 +10,8 @@ from coevolve.steps import STAGES
 _HEAD = """\
 # When to run each step again. `coevolve pipeline` writes this file from src/coevolve/steps.
 # DVC caches what is downloaded or trained. What is quick to make again has `cache: false`, because
-# `dvc pull` would fail on every cached output that the remote lacks.
+# `dvc pull` would fail on every cached output that the remote lacks. A stage of several steps has
+# `persist: true`, so that it can pass over the steps whose inputs, settings and code are the same.
 stages:
 """
 _METRICS = "results/metrics.json"
@@ -59,12 +60,13 @@ def _body(steps: Sequence[Step]) -> Iterator[str]:
     if settings:
         yield from _inline("params", _outermost(settings, "."))
     outs = [name for name in writes if name != _METRICS]
+    flags = "{cache: false, persist: true}" if len(steps) > 1 else "{cache: false}"
     if steps[0].cached:
         yield from _inline("outs", map(_quoted, outs))
     else:
-        yield from ("outs:", *(f"  - {name}: {{cache: false}}" for name in outs))
+        yield from ("outs:", *(f"  - {name}: {flags}" for name in outs))
     if _METRICS in writes:
-        yield f"metrics: [{_METRICS}: {{cache: false}}]"
+        yield f"metrics: [{_METRICS}: {flags}]"
 
 
 def _outermost(names: list[str], separator: str) -> list[str]:

@@ -16,7 +16,7 @@ _FORMAT_VERSION = 1
 
 
 def train_and_release(root: Path) -> None:
-    """Needs the corpora and roles, which `dvc repro partition` makes."""
+    """Needs the corpora and roles, which `dvc repro export` makes."""
     checkout = Workspace.checkout(root)
     given = params.read(checkout / "params.yaml", own_sections=True)
     settings = params.build(given, {"encoder.released": False, "encoder.checkpoint": ""})

@@ -25,5 +25,8 @@ def command(name: str, entry: tuple[str, ...]) -> None:
     # In an experiment's temporary copy, DVC_ROOT is the checkout that it was made from.
     lender = Workspace.checkout(Path(os.environ.get("DVC_ROOT", ".")))
     with Runner(Workspace.checkout(Path()), lender) as runner:
+        # If DVC asks for a stage in which nothing has changed, it was told to, as by --force.
+        shared = len(names) > 1 and "DVC_ROOT" in os.environ
+        force = shared and all(runner.holds(STEPS[each], settings) for each in names)
         for each in names:
-            runner.run(STEPS[each], settings, *entry)
+            runner.run(STEPS[each], settings, *entry, force=force)

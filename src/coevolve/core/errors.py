@@ -17,6 +17,8 @@ class StudyError(ValueError):
 class TooLittleData(StudyError):
     """A package's exception of that name: the only one that leaves a part of a study out."""
 
+    step = ""  # the name of the one that met it
+
 
 class StudyWarning(UserWarning):
     """A setting has no effect, or a study's folder is not as it was left.

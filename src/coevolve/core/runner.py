@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
@@ -15,7 +15,7 @@ import heritage_data
 import opdyn
 import stylestate
 from coevolve.core import files, stamps
-from coevolve.core._shared.workers import workers
+from coevolve.core._shared.workers import Submit, workers
 from coevolve.core.errors import StudyError, StudyWarning, TooLittleData
 from coevolve.core.settings import Settings
 from coevolve.core.step import TOO_LITTLE_DATA, Run, Step
@@ -58,7 +58,7 @@ class Runner:
         self._workspace, self._lender, self._progress = workspace, lender, progress
         self._warned: set[str] = set()
         self._aside: list[tuple[Run, Future[_Log]]] = []
-        self._pool: Executor | None = None
+        self._submit: Submit | None = None
         self._exits = ExitStack()
 
     def __enter__(self) -> "Runner":
@@ -71,23 +71,28 @@ class Runner:
             with self._exits:
                 self.wait_for([""])
 
-    def run(self, step: Step, settings: Settings, *arguments: str) -> bool:
+    def run(self, step: Step, settings: Settings, *arguments: str, force: bool = False) -> bool:
         """Returns False if there was nothing to do."""
         run = Run(step, self._workspace, settings, arguments)
         self.wait_for(run.reads)
         # Downloads and collections have caches of their own, which know better what has changed.
         made_from = "" if step.cached else stamps.fingerprint(run)
         _link_watched(run)
-        if made_from and self._reuse(run, made_from):
+        if made_from and not force and self._reuse(run, made_from):
             self.say(f"{step.purpose} Nothing has changed since the last run.")
             return False
         self.say(step.purpose)
         if step.aside:
-            self._pool = self._pool or self._exits.enter_context(workers(1))
-            self._aside.append((run, self._pool.submit(_perform_aside, run, made_from)))
+            self._submit = self._submit or self._exits.enter_context(workers(2))
+            self._aside.append((run, self._submit(_perform_aside, run, made_from)))
         else:
             _perform(run, made_from, self.say, self.warn)
         return True
+
+    def holds(self, step: Step, settings: Settings) -> bool:
+        """Whether the step's outputs are up to date already."""
+        run = Run(step, self._workspace, settings)
+        return stamps.warnings_if_held(self._workspace, run, stamps.fingerprint(run)) is not None
 
     def wait_for(self, names: Sequence[str]) -> None:
         """Until nothing within or around these files is being written."""
@@ -141,8 +146,12 @@ def _perform(run: Run, made_from: str, say: Say, warn: Say) -> None:
     for name in run.writes:
         if (run.workspace / name).is_dir():  # A file is replaced; a folder would keep the old.
             files.remove(run.workspace / name)
-    with in_the_studys_terms(run.workspace, warn) as kept:
-        run.step.action(replace(run, say=lambda text: say(_at_home(text, run.workspace))))
+    try:
+        with in_the_studys_terms(run.workspace, warn) as kept:
+            run.step.action(replace(run, say=lambda text: say(_at_home(text, run.workspace))))
+    except TooLittleData as error:
+        error.step = run.step.name
+        raise
     stamps.write(run, made_from, kept)
 
 

@@ -163,7 +163,7 @@ class Settings:
     pca: stylestate.settings.Pca = stylestate.settings.Pca()
     space: stylestate.settings.Space = stylestate.settings.Space()
     kalman: stylestate.settings.Kalman = stylestate.settings.Kalman()
-    resample: stylestate.settings.Resample = stylestate.settings.Resample()
+    resample: stylestate.settings.Resample = stylestate.settings.Resample(jobs=2)
     inference: Inference = Inference()
     sensitivity: Sensitivity = Sensitivity()
     midi: Midi = field(default_factory=Midi)

@@ -1,5 +1,6 @@
 """What a step of the study is: a function, and all that it depends on."""
 
+import pkgutil
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -38,6 +39,10 @@ class Step:
     # which a quick step writes, so that a changed default still reaches it.
     costly: bool = False
     aside: bool = False  # in a second process, beside the steps that do not wait for it
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker finds it in its module, where it has taken the place of its function."""
+        return pkgutil.resolve_name, (f"{self.action.__module__}:{self.name}",)
 
     @property
     def name(self) -> str:

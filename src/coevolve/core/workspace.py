@@ -1,5 +1,6 @@
 """Where a study's files lie."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
@@ -33,6 +34,11 @@ class Workspace:
     @property
     def is_checkout(self) -> bool:
         return self.results != self.root
+
+    @property
+    def cache(self) -> Path:
+        # An experiment in a temporary copy shares the caches of the checkout that it came from.
+        return Path(os.environ.get("DVC_ROOT") or self.home, ".cache")
 
     def __truediv__(self, name: str) -> Path:
         first, *rest = PurePath(name).parts

@@ -12,25 +12,29 @@ from coevolve.steps import (
     training,
 )
 
-# DVC reads its files again after each stage, so quick steps that change together share one.
-_STAGES = (
-    [corpora.bundled],
-    [corpora.download],
-    [corpora.supplement],
-    [corpora.collect],
-    [corpora.partition],
-    [encoders.export],
-    [training.pretrain],
-    [training.adapt],
-    [encoders.select],
-    [encoders.embed],
-    [pieces.profile],
-    [pieces.date, findings.findings, dynamics.variants, dynamics.project],
-    [midi.midi_notes],
-    [midi.midi_labels],
-    [eras.midi_train],
-    [midi.midi_design],
-    [dynamics.fit, dynamics.resample, dynamics.ranges, reporting.report],
-)
-STAGES = {steps[-1].name: steps for steps in _STAGES}
-STEPS = {step.name: step for steps in _STAGES for step in steps}
+# DVC spends about a third of a second on each stage of an experiment, run or not. So neighbouring
+# quick steps share a stage, within which the runner passes over those that need no change.
+STAGES = {
+    "bundled": [corpora.bundled],
+    "download": [corpora.download],
+    "supplement": [corpora.supplement],
+    "collect": [corpora.collect],
+    "export": [corpora.partition, encoders.export],
+    "pretrain": [training.pretrain],
+    "adapt": [training.adapt],
+    "vectors": [encoders.select, encoders.embed, pieces.profile, pieces.date],
+    "midi_notes": [midi.midi_notes],
+    "midi_labels": [midi.midi_labels],
+    "midi_train": [eras.midi_train],
+    "midi_design": [midi.midi_design],
+    "report": [
+        findings.findings,
+        dynamics.variants,
+        dynamics.project,
+        dynamics.fit_variants,
+        dynamics.fit,
+        dynamics.resample,
+        reporting.report,
+    ],
+}
+STEPS = {step.name: step for steps in STAGES.values() for step in steps}

@@ -1,9 +1,11 @@
 """From dated vectors to the groups' states, their matrices, and how far to believe those."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import polars as pl
 
 import opdyn
@@ -15,7 +17,9 @@ from coevolve.core.step import Run, step, within
 from coevolve.core.workspace import LEFT_OUT
 
 if TYPE_CHECKING:
+    from stylestate.observations import Observations
     from stylestate.projection import Projection
+    from stylestate.resampling.replicates import Replicates
 
 _CODE = ["stylestate", "opdyn"]
 _KEY_INVARIANT, _DATED = "build/key_invariant/embeddings.parquet", "build/dated.parquet"
@@ -85,6 +89,7 @@ def project(run: Run) -> None:
     reads=["${embedding.vectors}", _KEY_INVARIANT, PROFILES, _DATED],
     settings=_PROJECTING,
     writes=["build/variants"],
+    aside=True,
 )
 def variants(run: Run) -> None:
     """Project again on the training years alone, and on any other vectors."""
@@ -115,15 +120,13 @@ def variants(run: Run) -> None:
 
 @step(
     code=_CODE,
-    reads=[_OBSERVATIONS, "build/variants", "results/dimensions.csv"],
+    reads=[_OBSERVATIONS, "results/dimensions.csv"],
     settings=["kalman", "window.train_end", "sensitivity"],
     writes=[
         *within("results", "states.csv coverage.csv annual.csv filter.json influence.csv"),
         *within("results", "susceptibility.csv errors.csv skill.csv forecasts.csv metrics.json"),
         *within("results", "dimension_sweep.csv windows.csv first_dimension.csv"),
-        *within("results", " ".join(_VARIANTS)),
     ],
-    aside=True,
 )
 def fit(run: Run) -> None:
     """Filter the states, and fit the matrices."""
@@ -139,8 +142,19 @@ def fit(run: Run) -> None:
     opdyn.sensitivity(
         states, end, split=None if split == "" else split, dimension_weights=weights
     ).save(results)
+
+
+@step(
+    code=_CODE,
+    reads=["build/variants"],
+    settings=["kalman", "window.train_end"],
+    writes=[f"results/{name}" for name in _VARIANTS],
+    aside=True,
+)
+def fit_variants(run: Run) -> None:
+    """Filter and fit the other projections."""
     for name in _VARIANTS:
-        _fit_variant(settings, run.path(f"build/variants/{name}"), run.path(f"results/{name}"))
+        _fit_variant(run.settings, run.path(f"build/variants/{name}"), run.path(f"results/{name}"))
 
 
 def _fit_variant(settings: Settings, projected: Path, folder: Path) -> None:
@@ -160,19 +174,48 @@ def _fit_variant(settings: Settings, projected: Path, folder: Path) -> None:
 
 
 @step(
-    code=["stylestate"],
-    reads=[_OBSERVATIONS],
-    settings=["kalman", "resample"],
-    writes=["build/replicates.parquet", "results/resample.json"],
+    code=_CODE,
+    reads=[_OBSERVATIONS, *within("results", "states.csv influence.csv dimensions.csv edge_tests")],
+    settings=["kalman", "resample", "window.train_end", "inference"],
+    writes=[
+        *within("build", "replicates.parquet replicate_weights.parquet"),
+        *within("results", "resample.json edges.csv sensitivity.csv movers.csv"),
+    ],
 )
 def resample(run: Run) -> None:
-    """Make the states again from resampled corpora, and from corpora with no influence."""
+    """Fit the matrices again to resampled corpora, and to corpora with no influence."""
+    pieces, states, influence, dimensions, tests = map(run.path, run.reads)
+    replicates, weights, summary, edges, sensitivity, movers = map(run.path, run.writes)
+    observations, latent = stylestate.read_observations(pieces), tests / "latent.csv"
+    made = _replicates(run, observations)
+    run.say(made)
+    with ThreadPoolExecutor(1) as writer:
+        saved = writer.submit(made.save, replicates, summary)
+        found = opdyn.edge_ranges(
+            _as_panel(made, states),
+            influence,
+            tests=tests / "tests.csv",
+            latent=latent if b"\n" in latent.read_bytes().strip() else None,
+            dimension_weights=dimensions,
+            train_end=run.settings.window.train_end,
+            level=run.settings.inference.level,
+            fdr=run.settings.inference.fdr,
+            jobs=2,
+        )
+        write_table(found.weights, weights)
+        write_table(found.edges, edges)
+        write_table(found.sensitivity, sensitivity)
+        write_table(stylestate.find_movers(found.weights, influence, observations, top=3), movers)
+        saved.result()
+
+
+def _replicates(run: Run, observations: "Observations") -> "Replicates":
     from joblib import parallel_config
 
     wanted = run.settings.resample
     with parallel_config("threading"):  # No process that could outlive the study.
-        made = stylestate.resample(
-            stylestate.read_observations(run.path(_OBSERVATIONS)),
+        return stylestate.resample(
+            observations,
             kinds=wanted.kind or stylestate.settings.KINDS,
             replicates=wanted.replicates,
             year_replicates=wanted.year_replicates,
@@ -181,42 +224,13 @@ def resample(run: Run) -> None:
             refit=(run.workspace / wanted.refit) if wanted.refit else None,
             seed=wanted.seed,
             jobs=wanted.jobs or -1,
+            cache=run.workspace.cache / "null.npz" if run.workspace.is_checkout else None,
             **asdict(run.settings.kalman),
         )
-    made.save(*map(run.path, run.writes))
-    run.say(made)
 
 
-@step(
-    code=_CODE,
-    reads=[
-        *within("build", "observations.parquet replicates.parquet"),
-        *within("results", "influence.csv dimensions.csv edge_tests"),
-    ],
-    settings=["window.train_end", "inference"],
-    writes=[
-        "build/replicate_weights.parquet",
-        *within("results", "edges.csv sensitivity.csv movers.csv"),
-    ],
-)
-def ranges(run: Run) -> None:
-    """Fit the matrices to those, for each weight's interval, null range and movers."""
-    observations, replicates, influence, dimensions, tests = map(run.path, run.reads)
-    latent = tests / "latent.csv"
-    found = opdyn.edge_ranges(
-        pl.read_parquet(replicates, glob=False),
-        influence,
-        tests=tests / "tests.csv",
-        latent=latent if b"\n" in latent.read_bytes().strip() else None,
-        dimension_weights=dimensions,
-        train_end=run.settings.window.train_end,
-        level=run.settings.inference.level,
-        fdr=run.settings.inference.fdr,
-        jobs=2,
-    )
-    pieces = stylestate.read_observations(observations)
-    movers = stylestate.find_movers(found.weights, influence, pieces, top=3)
-    for table, name in zip(
-        (found.weights, found.edges, found.sensitivity, movers), run.writes, strict=True
-    ):
-        write_table(table, run.path(name))
+def _as_panel(made: "Replicates", states: Path) -> "opdyn.Panel":
+    """From the arrays, which is far quicker than from their long table."""
+    names = tuple(f"{kind}/{label}" for kind, labels in made.labels.items() for label in labels)
+    grid = opdyn.read_panel(states, values="*")
+    return replace(grid, values=np.concatenate(list(made.states.values())), runs=names)

@@ -13,7 +13,7 @@ from coevolve.core._shared.writing import write_json, write_table
 from coevolve.core.datastore import Datastore
 from coevolve.core.settings import EMBEDDINGS, Phase, value_of
 from coevolve.core.step import Run, step
-from coevolve.steps.training import CHORD_TABLE, adapt, cache_folder, pretrain
+from coevolve.steps.training import CHORD_TABLE, adapt, pretrain
 
 # The released encoder stands in for training while these are as they were when it was trained.
 _TRAINING = (
@@ -173,6 +173,6 @@ def embed(run: Run) -> None:
             _computing(run),
             pooling=run.settings.embedding.pooling,
             key_invariant=key_invariant,
-            cache=cache_folder(run, "vectors"),
+            cache=run.workspace.cache / "chordrep/vectors",
         )
         write_table(vectors, run.path(name))

@@ -1,8 +1,6 @@
 """Training an encoder. It can take days, so it depends on as little as it can."""
 
-import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import chordrep
@@ -22,15 +20,10 @@ _TRAINING: dict[str, Any] = {
 }
 
 
-def cache_folder(run: Run, name: str) -> Path:
-    # An experiment in a temporary copy shares the caches of the checkout that it came from.
-    return Path(os.environ.get("DVC_ROOT") or run.workspace.home, ".cache", "chordrep", name)
-
-
 def _adjusted(run: Run, phase: Phase) -> tuple[Phase, "chordrep.settings.Computing"]:
     encoder = run.settings.encoder
     if phase.state == Phase.state:
-        phase = replace(phase, state=str(cache_folder(run, "training")))
+        phase = replace(phase, state=str(run.workspace.cache / "chordrep/training"))
     seed = encoder.seed if phase.seed is None else phase.seed
     return phase, chordrep.settings.Computing(
         phase.precision or encoder.precision, phase.device or encoder.device, seed

@@ -25,7 +25,7 @@ from coevolve.study.reference import with_reference
 if TYPE_CHECKING:
     from coevolve.study.result import Study
 
-_MATRICES = [STEPS[name] for name in ("project", "variants", "fit", "resample", "ranges")]
+_MATRICES = [STEPS[name] for name in ("variants", "project", "fit_variants", "fit", "resample")]
 _WRITTEN = {
     name.removeprefix("results/").partition("/")[0]
     for step in STEPS.values()
@@ -190,8 +190,9 @@ def _try_matrices(runner: Runner, settings: Settings, given: Given) -> str:
     try:
         for step in _MATRICES:
             runner.run(step, settings)
+        runner.wait_for([name for step in _MATRICES for name in step.writes])
     except TooLittleData as error:
-        sections = {name.partition(".")[0] for name in step.settings} - {"embedding"}
+        sections = {name.partition(".")[0] for name in STEPS[error.step].settings} - {"embedding"}
         if any(name.partition(".")[0] in sections for name in given.keys() - {"groups.by"}):
             raise
         return str(error)

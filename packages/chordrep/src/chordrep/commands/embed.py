@@ -41,8 +41,8 @@ def command(
 
     import polars as pl
 
+    from chordrep._shared.memory import keep_freed_memory
     from chordrep.embedding.api import embed_pieces
-    from chordrep.network.hardware import keep_freed_memory
     from chordrep.tables import check_table_name
 
     if out:

@@ -38,10 +38,10 @@ def command(
     if out and out.exists() and out.samefile(pieces):
         raise click.UsageError("--out would overwrite PIECES. Choose another file.")
 
+    from chordrep._shared.memory import keep_freed_memory
     from chordrep._shared.writing import write_table
     from chordrep.evaluation.comparison import Candidate, compare, summary
     from chordrep.evaluation.validation import Validation
-    from chordrep.network.hardware import keep_freed_memory
     from chordrep.tables import check_table_name
 
     if out:

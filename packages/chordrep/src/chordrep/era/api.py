@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from chordrep._shared.declaring import check
+from chordrep._shared.memory import keep_freed_memory
 from chordrep._shared.writing import StrPath
 from chordrep.era.classifier import Classifier, Recipe
 from chordrep.era.corpus import ERAS, read_corpus
@@ -20,7 +21,6 @@ from chordrep.era.evaluation import (
 )
 from chordrep.era.training import train
 from chordrep.errors import ChordrepError, ChordrepWarning
-from chordrep.network.hardware import keep_freed_memory
 from chordrep.settings import (
     EraTraining,
 )

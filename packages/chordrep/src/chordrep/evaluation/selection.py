@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from chordrep._shared.declaring import check
+from chordrep._shared.memory import keep_freed_memory
 from chordrep._shared.writing import StrPath
 from chordrep.checkpoints.folder import (
     atomic_folder,
@@ -17,7 +18,6 @@ from chordrep.checkpoints.folder import (
 from chordrep.chords.table import FILE_NAME, ChordTable
 from chordrep.evaluation.comparison import Candidate, choose, compare
 from chordrep.evaluation.validation import Validation
-from chordrep.network.hardware import keep_freed_memory
 from chordrep.settings import Candidates, Computing, Scoring
 
 

@@ -1,15 +1,11 @@
 """The device and the precision to compute with."""
 
-import ctypes
-import platform
 import re
 import warnings
 
 import torch
 
 from chordrep.errors import ChordrepError, ChordrepWarning
-
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def choose_device(name: str = "auto") -> torch.device:
@@ -49,14 +45,3 @@ def _has_bf16(device: torch.device) -> bool:
     if device.type == "cuda":
         return torch.cuda.is_bf16_supported(including_emulation=False)
     return device.type == "cpu" and getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
-
-
-def keep_freed_memory() -> None:
-    """Stop glibc from returning each step's activations to the system and faulting them back.
-
-    This holds for the whole process, so only commands and training call it.
-    """
-    if platform.libc_ver()[0] == "glibc":
-        libc = ctypes.CDLL(None)
-        libc.mallopt(_M_MMAP_THRESHOLD, 32 << 20)
-        libc.mallopt(_M_TRIM_THRESHOLD, 1 << 30)

@@ -60,7 +60,7 @@ def train_encoder(
         return False
     checkpoint = locate(start) if start else None
 
-    from chordrep.network.hardware import keep_freed_memory
+    from chordrep._shared.memory import keep_freed_memory
     from chordrep.training.run import train
     from chordrep.training.start import model_of, recipe_of
 

@@ -11,7 +11,7 @@ from opdyn.arrays import Floats
 from opdyn.errors import OpdynError, TooLittleData
 from opdyn.inference.inputs import cell_name
 from opdyn.panel import Panel
-from opdyn.solver.batch import fit_batch
+from opdyn.solver.batch import fit_models
 
 MODELS = ("degroot", "fj")
 EDGE = ["model", "weighting", "target", "source"]
@@ -54,7 +54,8 @@ def fit_replicates(
 
 
 def _fit_chunk(states: Floats, weightings: list[Floats | None]) -> Floats:
-    fits = (fit_batch(states, model, weights) for model in MODELS for weights in weightings)
+    by_model = zip(*(fit_models(states, MODELS, weights) for weights in weightings), strict=True)
+    fits = (fit for own in by_model for fit in own)
     return np.stack([np.where(fit.identified, fit.influence, np.nan) for fit in fits], axis=1)
 
 

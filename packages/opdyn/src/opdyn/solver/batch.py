@@ -1,5 +1,6 @@
 """Fit thousands of small, complete trajectories at once, as resampling needs."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,10 +28,22 @@ def fit_batch(
     """Fit `degroot` or `fj` (anchored at the first state) to (..., time, agent, dimension)."""
     if model not in ("degroot", "fj"):
         raise OpdynError(f"The model must be 'degroot' or 'fj', not {model!r}.")
+    return fit_models(states, [model], dimension_weights)[0]
+
+
+def fit_models(
+    states: Floats, models: Sequence[str], dimension_weights: Floats | None
+) -> list[BatchFit]:
+    """As `fit_batch`, for several models. They share the inner products."""
     states = np.asarray(states, dtype=float)
-    *batch, _, agents, _ = states.shape
-    products = _products(states.reshape(-1, *states.shape[-3:]), model, dimension_weights)
-    gram, cross, *anchored = (part.reshape(*batch, *part.shape[1:]) for part in products)
+    flat = states.reshape(-1, *states.shape[-3:])
+    products = _products(flat, "fj" if "fj" in models else "degroot", dimension_weights)
+    shaped = [part.reshape(*states.shape[:-3], *part.shape[1:]) for part in products]
+    return [_solve(model, *shaped) for model in models]
+
+
+def _solve(model: str, gram: Floats, cross: Floats, *anchored: Floats) -> BatchFit:
+    *batch, agents, _ = gram.shape
     if model == "degroot":
         influence = solve_simplex(gram, cross)
         identified = np.broadcast_to(_identified(gram)[..., None, :], influence.shape)

@@ -15,22 +15,20 @@ Gaussian. They are drawn directly, which is the same as simulating every piece a
 """
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import polars as pl
-from scipy import linalg, sparse
-from threadpoolctl import threadpool_limits
+from scipy import sparse
 
 from stylestate.errors import TooLittleData
-from stylestate.kalman import Floats, Ints, totals_by_step
+from stylestate.kalman import Floats, Ints
 from stylestate.observations import WORK_IN_A_YEAR
 from stylestate.resampling.batch import Corpus, codes, composer_or_work
 from stylestate.resampling.draws import Chunk
-from stylestate.resampling.variances import fit_variances
-from stylestate.space import principal_axes
+from stylestate.resampling.posterior import KEPT, Design, posterior
 
 COMPONENTS = ("trend", "offset", "drift", "composer", "work", "piece")
-_KEPT = 2  # The first two components keep what the data say of them.
 _FLAT_PRIOR = 1e3
 _LEAST_UNITS = 10
 # The fit is cubic in the number of works, and gains little beyond this many.
@@ -58,59 +56,29 @@ class NullModel:
         return states.reshape(shape), np.zeros(self.agent_count, dtype=np.int64)
 
 
-# NumPy's and SciPy's thread pools take turns here, and each would wait on the other's cores.
-@threadpool_limits.wrap(limits=1)
-def fit_null(corpus: Corpus, table: pl.DataFrame) -> NullModel:
-    # The movements of a work share everything but their noise, so their mean stands for them.
+def fit_null(corpus: Corpus, table: pl.DataFrame, cache: Path | None = None) -> NullModel:
     units = codes(table, *WORK_IN_A_YEAR, composer_or_work())
     leaders, sizes = np.unique(units, return_index=True, return_counts=True)[1:]
     line, factors = _factors(corpus, table, leaders, sizes)
-    fitted = _training_units(corpus, leaders)
-    pieces = np.isin(units, fitted)
-
-    # Axes along which the pieces are uncorrelated, since each is simulated on its own.
-    centre = corpus.values[pieces].mean(axis=0)
-    squares, axes = principal_axes(corpus.values[pieces] - centre)
-    if not len(squares):
-        raise TooLittleData("The pieces of the training years are all alike: no null fits.")
-    spreads = np.sqrt(squares / pieces.sum())
-    scores = (corpus.values - centre) @ axes / spreads
-    means = totals_by_step(units, scores, np.ones(len(units)))[1] / sizes[:, None]
-    within = np.square(scores - means[units])[pieces].sum(axis=0)
-
-    known = [factor[fitted] for factor in factors]
-    kernels = np.stack([(factor @ factor.T).toarray() for factor in known])
-    fixed = line[fitted] @ line[fitted].T
-    used = [factor[:, np.unique(factor.indices)] for factor in known]
-    freedom = pieces.sum() - len(fitted)
-    variances = fit_variances(means[fitted], used, kernels, fixed, within, freedom)
+    design = Design(corpus.values, units, _training_units(corpus, leaders), line, factors)
+    found = posterior(design, cache)
 
     # Row s of `response` holds the share that each unit has in state s.
     weights = corpus.weights(np.ones((1, len(units))))
     response = corpus.filter(weights, corpus.years[None], _one_hot(units)).reshape(-1, len(sizes))
-    line_loading, loadings = response @ line, [response @ factor for factor in factors]
-    priors = np.stack([loading @ loading.T for loading in loadings])
-    links = np.stack([known[number] @ loadings[number].T for number in range(_KEPT)])
-
-    state_means, roots = [], []
-    for own, seen in zip(variances.T, means[fitted].T, strict=True):
-        covariance = fixed + np.tensordot(own, kernels, 1)
-        root = linalg.cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
-        link = line[fitted] @ line_loading.T + np.tensordot(own[:_KEPT], links, 1)
-        both = np.column_stack([link, seen])
-        both = linalg.solve_triangular(root, both, lower=True, check_finite=False)
-        link = both[:, :-1]
-        state_means.append(link.T @ both[:, -1])
-        prior = line_loading @ line_loading.T + np.tensordot(own, priors, 1)
-        roots.append(_symmetric_root(prior - link.T @ link))
-    average = variances @ spreads**2 / len(centre)
+    kept, fresh = response @ design.kept, [response @ factor for factor in factors[KEPT:]]
+    priors = np.stack([loading @ loading.T for loading in fresh])
+    covariances = kept @ found.covariances @ kept.T + np.tensordot(
+        found.variances[KEPT:].T, priors, 1
+    )
+    average = found.variances @ np.square(found.axes).sum(axis=0) / len(found.centre)
     return NullModel(
-        np.array(state_means),
-        np.array(roots),
-        centre,
-        axes * spreads,
+        found.means @ kept.T,
+        np.array([_symmetric_root(covariance) for covariance in covariances]),
+        found.centre,
+        found.axes,
         dict(zip(COMPONENTS, average.tolist(), strict=True)),
-        int(pieces.sum()),
+        int(np.isin(units, design.fitted).sum()),
         corpus.agent_count,
     )
 

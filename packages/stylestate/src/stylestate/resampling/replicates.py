@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from stylestate.observations import Observations, grid_frame, value_frame
 from stylestate.resampling import plans
 from stylestate.resampling.batch import Corpus
 from stylestate.resampling.draws import Chunk
+from stylestate.resampling.null import fit_null
 from stylestate.settings import KINDS, Kalman, Resample
 from stylestate.space import fit_space
 from stylestate.states import choose_noise
@@ -76,6 +78,7 @@ def resample(
     estimate: bool = Kalman.estimate,
     seed: int = Resample.seed,
     jobs: int | None = None,
+    cache: StrPath | None = None,
 ) -> Replicates:
     """Make the states again from changed or simulated corpora.
 
@@ -96,6 +99,7 @@ def resample(
         seed: of the random kinds.
         jobs: workers; -1 for one a core. With None, joblib's `parallel_config` chooses them, such
             as a Dask cluster's. The results are the same.
+        cache: a file to keep the slow part of the null model in, for runs with another filter.
 
     Returns:
         By kind, the `states` (replicate, time, agent, dimension) and their `labels`, with a
@@ -136,9 +140,7 @@ def resample(
             tasks += plans.bootstrap_tasks(corpus, table, cluster, replicates, seed)
             about |= {"cluster": cluster, "clusters": _cluster_counts(observations, cluster)}
         elif kind == "null" and replicates:
-            from stylestate.resampling.null import fit_null
-
-            model = fit_null(corpus, table)
+            model = fit_null(corpus, table, Path(cache) if cache else None)
             tasks += plans.random_tasks(kind, model.draw, replicates, seed)
             about |= {"variances": model.variances, "fitted_on_pieces": model.fitted_on_pieces}
         elif kind.startswith("without_"):
