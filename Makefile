@@ -34,7 +34,7 @@ shared:
 
 dist: .venv/.installed-dev
 	rm -rf dist
-	$(IN_VENV) for package in . $(PACKAGES); do python -m build --wheel --outdir dist $$package || exit 1; done
+	$(IN_VENV) for package in . $(PACKAGES); do python -m build --outdir dist $$package || exit 1; done
 
 # Install the wheels, and the git URLs, outside the checkout and run them there.
 check-install: dist

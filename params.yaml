@@ -1,5 +1,5 @@
-# Every setting of the study. Try one with `dvc exp run -S kalman.Q=0.001`;
-# `make reproduce STUDY=name` writes the settings of studies/name.yaml here.
+# The study's settings; docs/reference/settings.md lists some more. Try one with
+# `dvc exp run -S kalman.Q=0.001`. `make reproduce STUDY=name` writes the settings of studies/name.yaml here.
 
 # ---- Corpora ----------------------------------------------------------------------------------
 downloads: []  # corpora to fetch and read; `heritage-data sources` lists them
@@ -46,7 +46,7 @@ encoder:
     models: [deberta-crops]  # any of chord2vec, roberta, deberta, deberta-plus, deberta-crops
     adapt_from: []  # adapt each model's `untrained` or `pretrained` weights, or both
   device: auto  # or cpu, cuda, cuda:1, mps
-  precision: auto  # bf16 where the processor has it, or fp32
+  precision: auto  # embeds in fp32, and trains in bf16 where the processor has it; or fp32, bf16
   seed: 0
   size:
     layers: 1  # the paper has 4; all else here is the paper's

@@ -1,8 +1,8 @@
 """Install outside the checkout, and use what was installed: `make check-install`.
 
 coevolve is installed from its wheel and from this repository's git URL (so from its last commit),
-and each time turns 400 real songs into a report. Then each package is installed alone, and runs
-its commands of docs/how-to/install.md on made-up scores.
+and each time turns 400 real songs into a report. Then each package is installed alone, from its
+wheel, its sdist and the git URL, and runs its commands of docs/how-to/install.md on made-up scores.
 """
 
 import csv
@@ -27,6 +27,11 @@ PACKAGES = ("heritage-data", "chordrep", "stylestate", "opdyn")
 # Heavy libraries, and who may need them.
 HEAVY = {"dvc": (), "torch": ("chordrep",), "music21": ("heritage-data", "coevolve")}
 SECONDS = {"first": 60, "second": 10}
+SCRIPT = """
+import coevolve
+study = coevolve.run_study("{songs}/scores", sheet="{songs}/list.csv", out="study")
+assert len(study.pieces) == len(study.features) == 400 and len(study.edges) and study.findings
+"""
 
 
 class Environment:
@@ -63,6 +68,10 @@ def wheel(name: str) -> str:
     return str(wheels[-1])
 
 
+def sdist(name: str) -> str:
+    return wheel(name).removesuffix("-py3-none-any.whl") + ".tar.gz"
+
+
 def check_matrix(influence: Path) -> None:
     with influence.open(encoding="utf-8-sig") as file:
         rows = [
@@ -77,8 +86,9 @@ def check_matrix(influence: Path) -> None:
 
 def check_study(scratch: Path, songs: Path, requirement: str) -> None:
     environment = Environment(scratch / "coevolve", "coevolve", requirement)
-    command = f"coevolve study '{songs}/scores' --sheet '{songs}/list.csv' --out study"
-    for run, limit in SECONDS.items():
+    (scratch / "script.py").write_text(SCRIPT.format(songs=songs), encoding="utf-8")
+    again = f"coevolve study '{songs}/scores' --sheet '{songs}/list.csv' --out study"
+    for (run, limit), command in zip(SECONDS.items(), ("python script.py", again), strict=True):
         began = time.perf_counter()
         environment.run(command, scratch)
         seconds = time.perf_counter() - began
@@ -95,6 +105,9 @@ def check_alone(scratch: Path) -> None:
     commands = [line for _, code in blocks(page, "console") for line in shown_commands(code)]
     for package in PACKAGES:
         environment = Environment(scratch / package, package, wheel(package))
+        for origin in (sdist(package), f"git+{ROOT.as_uri()}#subdirectory=packages/{package}"):
+            environment.run(f"pip install --force-reinstall --no-deps '{origin}'", scratch)
+            environment.run(f"python -c 'from {package.replace('-', '_')} import *'", scratch)
         for command in [f"{package} --help", *commands]:
             if command.split()[0] == package:
                 environment.run(command, scratch)

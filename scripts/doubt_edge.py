@@ -4,34 +4,25 @@ Run it in a checkout, after `make reproduce`. It leaves out the model-labelled y
 composers who move the edge most, and then shuffles the countries among composers of one period.
 """
 
-import io
-import tempfile
-from contextlib import redirect_stderr, redirect_stdout
+import warnings
 from pathlib import Path
 
 import click
 import numpy as np
 import polars as pl
-from coevolve.settings import Settings, read
 
-from coevolve import tools
+import opdyn
+from coevolve.core import params
+from coevolve.core.settings import Settings
+from coevolve.steps.dynamics import design_of, projection_of
 
 _NEIGHBOURS = 20  # composers, adjacent in time, among whom the countries are shuffled
 
 
 def edge_tests(dated: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    quiet = io.StringIO()
-    with tempfile.TemporaryDirectory() as name, redirect_stdout(quiet), redirect_stderr(quiet):
-        scratch = Path(name)
-        dated.write_parquet(scratch / "dated.parquet")
-        options = settings["window"] | settings["groups"] | settings["pca"] | settings["space"]
-        options |= {"out": scratch / "pieces.parquet", "means": scratch / "means.csv"}
-        tables = (settings["embedding.vectors"], scratch / "dated.parquet")
-        tools.call("stylestate project", tables, options)
-        options = {"observations": options["out"], "cluster": ["composer", "work_id"]}
-        options |= {"train_end": settings["window.train_end"], "latent": False, "out": scratch}
-        tools.call("opdyn test-edges", (scratch / "means.csv",), options)
-        return pl.read_csv(scratch / "tests.csv")
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        projection = projection_of(Path(settings.embedding.vectors), dated, settings)
+        return opdyn.analyse_edges(**design_of(projection, settings), latent=False).tests
 
 
 def undated(dated: pl.DataFrame, pieces: pl.Expr) -> pl.DataFrame:
@@ -60,7 +51,7 @@ def shuffled(dated: pl.DataFrame, rng: np.random.Generator) -> pl.DataFrame:
 def main(source: str, target: str, shuffles: int) -> None:
     if not Path("results/movers.csv").is_file():
         raise click.ClickException("There is no results/movers.csv. Run `make reproduce` first.")
-    settings = Settings(read(Path("params.yaml"), own_sections=True))
+    settings = params.build(params.read(Path("params.yaml"), own_sections=True))
     dated, edge = pl.read_parquet("build/dated.parquet"), {"source": source, "target": target}
     movers = pl.read_csv("results/movers.csv").filter(**edge, model="degroot", weighting="equal")
     if movers.is_empty():
@@ -78,7 +69,7 @@ def main(source: str, target: str, shuffles: int) -> None:
     with click.progressbar(range(shuffles), label="Shuffling countries") as rounds:
         for _ in rounds:
             adjusted = edge_tests(shuffled(dated, rng), settings)["p_adjusted"]
-            passed += bool((adjusted <= settings["inference.fdr"]).any())
+            passed += bool((adjusted <= settings.inference.fdr).any())
     click.echo(f"{passed} of {shuffles} shuffled corpora have a supported edge.")
 
 

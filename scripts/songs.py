@@ -5,38 +5,24 @@ this repository's annotations.
 """
 
 import shutil
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import click
 import polars as pl
 
-from coevolve.study.reference import find_reference
+import heritage_data
+from coevolve.core.datastore import Datastore, pinned
+from heritage_data.sources.fetch import fetch
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE = "OpenScore/Lieder"
 
 
-def heritage_data(*words: object) -> str:
-    command = [sys.executable, "-m", "heritage_data", *map(str, words)]
-    result = subprocess.run(command, stdout=subprocess.PIPE, text=True)
-    if result.returncode:
-        raise click.Abort
-    return result.stdout.strip()
-
-
 def dated_songs() -> pl.DataFrame:
-    with tempfile.TemporaryDirectory() as scratch:
-        data, annotations = find_reference(ROOT, Path(scratch))
-        songs, dated = Path(scratch, "songs.parquet"), Path(scratch, "dated.parquet")
-        pieces = pl.read_parquet(data / "corpus.parquet").filter(source=SOURCE)
-        pieces.write_parquet(songs)
-        heritage_data("date", songs, "--annotations", annotations, "--out", dated)
-        return (
-            pl.read_parquet(dated).drop_nulls("year").join(pieces["piece_id", "path"], "piece_id")
-        )
+    corpus = Datastore(ROOT / "datastore").stored(pinned(ROOT))["corpus.parquet"]
+    pieces = pl.read_parquet(corpus.read_bytes()).filter(source=SOURCE)
+    dated = heritage_data.date_pieces(pieces, ROOT / "annotations").pieces
+    return dated.drop_nulls("year").join(pieces["piece_id", "path"], "piece_id")
 
 
 def write_songs(folder: Path, count: int) -> None:
@@ -44,7 +30,7 @@ def write_songs(folder: Path, count: int) -> None:
     songs = dated_songs().sort("year", "piece_id")
     count = min(count, len(songs))
     songs = songs[[place * len(songs) // count for place in range(count)]]
-    source = Path(heritage_data("fetch", SOURCE))
+    source = fetch(SOURCE)
     (folder / "scores").mkdir(parents=True)
     for path in songs["path"]:
         shutil.copyfile(source / path, folder / "scores" / Path(path).name)
@@ -62,7 +48,10 @@ def write_songs(folder: Path, count: int) -> None:
 def main(folder: Path, count: int) -> None:
     if folder.exists():
         raise click.ClickException(f"{folder} is there already. Name a new folder.")
-    write_songs(folder, count)
+    try:
+        write_songs(folder, count)
+    except heritage_data.HeritageDataError as error:
+        raise click.ClickException(str(error)) from error
 
 
 if __name__ == "__main__":

@@ -12,6 +12,9 @@ from pathlib import Path
 import polars as pl
 from ruamel.yaml import YAML
 
+from coevolve.checkout.studies import apply_study
+from coevolve.core import params
+from coevolve.steps import STEPS
 from tests.documents import ROOT
 
 # The commands are those of the environment that runs the tests, whether or not it is activated.
@@ -32,6 +35,12 @@ _COPIED += "dvc.yaml packages results/midi/README.md src studies"
 _LITTER = shutil.ignore_patterns("__pycache__", "tests", "build", "*.egg-info")
 
 
+def write_defaults(file):
+    given = {name: value for name, value in params.DEFAULTS.items() if value is not None}
+    YAML().dump(params.nest(given), file)
+    return file
+
+
 class Checkout:
     def __init__(self, folder, study="default", env=(), settings=SMALL):
         self.root = folder / "checkout"
@@ -48,8 +57,8 @@ class Checkout:
         self.run("git", "config", "user.name", "test")
         self.run("git", "config", "user.email", "test@example.org")
         # Not the workspace's params.yaml, which its owner may have changed.
-        shutil.copy(ROOT / "src" / "coevolve" / "defaults.yaml", self.root / "params.yaml")
-        self.run("python", "studies/apply.py", study)
+        write_defaults(self.root / "params.yaml")
+        apply_study(study, self.root)
         self.set(settings)
         self.commit()
         self.run("dvc", "pull", "data.dvc")
@@ -68,19 +77,24 @@ class Checkout:
     def set(self, settings):
         """Edit params.yaml, by dotted names."""
         yaml = YAML()
-        params = yaml.load(self.root / "params.yaml")
+        tree = yaml.load(self.root / "params.yaml")
         for name, value in settings.items():
             *sections, key = name.split(".")
-            section = params
+            section = tree
             for part in sections:
                 section = section[part]
             assert key in section, name
             section[key] = value
-        yaml.dump(params, self.root / "params.yaml")
+        yaml.dump(tree, self.root / "params.yaml")
 
     def dvc(self, *arguments):
         """Run DVC, and return the stages that it ran."""
         return stages_in(self.run("dvc", *arguments).stdout)
+
+    def steps(self, *arguments):
+        """Run DVC, and return the steps that did any work."""
+        lines = set(self.run("dvc", *arguments).stdout.splitlines())
+        return [name for name, step in STEPS.items() if step.purpose in lines]
 
     def kill_in(self, stages):
         """Start the pipeline, and kill it when one of `stages` begins to write."""

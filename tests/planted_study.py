@@ -2,10 +2,10 @@
 
 import numpy as np
 import polars as pl
-from coevolve.settings import Settings
-from coevolve.workspace import Workspace
 
-from coevolve import files, tools
+import stylestate
+from coevolve.core import files, params
+from coevolve.core.workspace import Workspace
 from coevolve.report.write import write_report
 
 TEACHER, PUPIL, HEIR = "Dvořák, Antonín", "Suk, Josef", "</script><b>O'Neill & #1, Ann"
@@ -51,19 +51,22 @@ def write_planted_study(root):
     dated.write_parquet(build / "all_dated.parquet")
     profiles.write_parquet(build / "profiles.parquet")
     links = pl.DataFrame({"source": [TEACHER], "target": [PUPIL], "kind": ["teacher"]})
-    links.write_csv(root / "links.csv")
-    tables = (build / "profiles.parquet", build / "dated.parquet")
-    options = {"links": root / "links.csv", "resamples": 10, "out": results / "precedents"}
-    tools.call("stylestate precedents", tables, options)
+    stylestate.find_precedents(profiles, dated, links=links, resamples=10).save(
+        results / "precedents"
+    )
     (results / "precedents/precedents.csv").replace(results / "precedents.csv")
-    options = {"start": 1850, "end": 1940, "step": 10, "group": COUNTRIES}
-    tools.call("stylestate changes", tables, options | {"out": results / "changes"})
+    window = stylestate.Window(1850, 1940, 10)
+    stylestate.find_changes(profiles, dated, window=window, groups=COUNTRIES).save(
+        results / "changes"
+    )
     return report_again(root)
 
 
 def planted_settings(**sections):
     roles = {"target": "mine", "pretrain": [], "validate": []}
-    return Settings({"roles": roles, "collections": {"mine": {}}}, sections)
+    return params.build(
+        params.check({"roles": roles, **sections}, str), {"collections": {"mine": {}}}
+    )
 
 
 def report_again(root):

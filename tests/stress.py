@@ -39,9 +39,9 @@ def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
-def start(*options, program="coevolve", command=COMMAND):
+def start(*options, program=("-m", "coevolve"), command=COMMAND):
     return subprocess.Popen(
-        [sys.executable, "-m", program, *command, *options],
+        [sys.executable, *program, *command, *options],
         env=os.environ | {"PYTHONUNBUFFERED": "1"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

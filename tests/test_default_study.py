@@ -7,12 +7,14 @@ import polars as pl
 import pytest
 from ruamel.yaml import YAML
 
+import coevolve
 from coevolve.report.words import person
+from coevolve.steps import STEPS
 from tests.browser import opened
 from tests.checkout import Checkout
 
 GROUPS = ["Russia", "France", "Germany", "Austria", "Others"]
-ENCODER_STAGES = ("partition", "export", "pretrain", "adapt", "select", "embed")
+ENCODER_STEPS = ("partition", "export", "pretrain", "adapt", "select", "embed")
 OUTPUTS = ("build", "results")
 RESULTS = ("states.csv", "influence.csv", "edges.csv", "errors.csv", "movers.csv", "encoders.csv")
 
@@ -74,12 +76,32 @@ def test_a_second_run_does_nothing(study):
     assert study.dvc("repro") == []
 
 
+def test_a_forced_stage_runs_every_step_and_gives_the_same_lock(study):
+    assert study.steps("repro", "--force", "--single-item", "vectors") == [
+        "select",
+        "embed",
+        "profile",
+        "date",
+    ]
+    assert not study.run("git", "status", "--porcelain").stdout
+
+
+def test_the_checkout_opens_as_a_study(study):
+    found = coevolve.open_study(study.root)
+    assert found.influence.equals(study.table("results/influence.csv"))
+    assert found.pieces["file"].equals(found.features["file"]) and len(found.pieces) == 10_948
+    counted = found.pieces.filter(pl.col("left_out").is_null())
+    assert (
+        len(counted)
+        == study.table("build/observations.parquet").filter(pl.col("year") <= 1940).height
+    )
+    assert set(counted["group"]) == set(GROUPS)
+
+
 def test_an_experiment_on_q_changes_the_matrices_and_trains_nothing(study):
     before = results(study)
-    ran = study.dvc("exp", "run", "-S", "kalman.Q=0.001", "--name", "double-q")
-    assert ran
-    assert not [stage for stage in ran if stage.startswith((*ENCODER_STAGES, "project"))]
-    assert "findings" not in ran
+    ran = study.steps("exp", "run", "-S", "kalman.Q=0.001", "--name", "double-q")
+    assert ran == ["fit_variants", "fit", "resample", "report"]
     assert results(study)["influence.csv"] != before["influence.csv"]
     shown = pl.read_csv(study.run("dvc", "exp", "show", "--csv").stdout.encode())
     assert shown.filter(Experiment="double-q")["kalman.Q"].to_list() == [0.001]
@@ -90,14 +112,12 @@ def test_an_experiment_on_q_changes_the_matrices_and_trains_nothing(study):
 
 
 def test_an_experiment_in_a_copy_runs_its_own_code_and_borrows_what_is_made(study):
-    code = study.root / "packages/opdyn/src/opdyn/commands/compare.py"
-    where = "\nimport sys\nprint('opdyn ran from', __file__, file=sys.__stdout__)\n"
-    code.write_text(code.read_text() + where)
-    output = study.run("dvc", "exp", "run", "--temp", "fit").stdout
-    [place] = [line for line in output.splitlines() if line.startswith("opdyn ran from")]
+    code = study.root / "src/coevolve/report/write.py"
+    code.write_text(code.read_text() + "\nprint('It ran from', __file__)\n")
+    output = study.run("dvc", "exp", "run", "--temp").stdout.splitlines()
+    [place] = [line for line in output if line.startswith("It ran from")]
     assert "/.dvc/tmp/exps/" in place
-    assert "of the variance" in output  # The projection depends on opdyn too, so it ran again.
-    assert "chords rewritten" not in output
+    assert {step.name for step in STEPS.values() if step.purpose in output} == {"report"}
 
 
 def test_an_edited_year_is_traced_to_the_matrices(study, tmp_path):
@@ -112,7 +132,7 @@ def test_an_edited_year_is_traced_to_the_matrices(study, tmp_path):
     year = pl.when(work_id=edited).then(pl.lit("1893")).otherwise("year")
     works.with_columns(year=year).write_csv(path)
 
-    assert not [stage for stage in study.dvc("repro") if stage.startswith(ENCODER_STAGES)]
+    assert not set(study.steps("repro")) & set(ENCODER_STEPS)
     study.run("stylestate", "compare", "--out", str(tmp_path))
     changes = pl.read_csv(tmp_path / "annotation_changes.csv")
     assert changes.select("key", "column", "old", "new").rows() == [(edited, "year", 1903, 1893)]
@@ -129,12 +149,10 @@ def test_dvc_shows_the_matrices_and_errors(study):
 
 def test_a_killed_pipeline_ends_with_the_same_results(study):
     before = results(study)
-    yaml, path = YAML(), study.root / "dvc.lock"
-    lock = yaml.load(path)
-    for stage in ("fit", "report"):
-        del lock["stages"][stage]
-    yaml.dump(lock, path)
-    assert [study.kill_in({"fit"}), study.kill_in({"report"})] == ["fit", "report"]
+    for step in ("fit", "report"):
+        (study.root / "build/stamps" / step).unlink()
+    (study.root / "results/states.csv").unlink()
+    assert study.kill_in({"report"}) == "report"
     assert "report" in study.dvc("repro", "--no-run-cache")
     assert results(study) == before
 

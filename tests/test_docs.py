@@ -14,8 +14,8 @@ import sys
 
 import click
 import pytest
-from coevolve.settings import defaults
 
+from coevolve.core.params import DEFAULTS, nest
 from tests.checkout import PATH
 from tests.documents import FENCE, PAGES, ROOT, blocks, shown_commands
 
@@ -29,11 +29,17 @@ def pages_with(*languages):
 
 @pages_with("python", "sh")
 def test_the_examples_run(page, tmp_path):
+    env = os.environ | {"PATH": PATH, "HERITAGE_DATA_CACHE": str(tmp_path / "cache")}
+    if page.name == "notebook.md":  # It goes on from the first tutorial's first step.
+        if "HERITAGE_DATA_MIRROR" not in env:
+            pytest.skip("It needs the songs in HERITAGE_DATA_MIRROR.")
+        subprocess.run(
+            [sys.executable, ROOT / "scripts/songs.py", tmp_path / "songs"], env=env, check=True
+        )
     script = ["import subprocess"]
     for language, code in blocks(page, "python", "sh"):
         shell = f"subprocess.run(['bash', '-euo', 'pipefail', '-c', {code!r}], check=True)"
         script.append(code if language == "python" else shell)
-    env = os.environ | {"PATH": PATH, "HERITAGE_DATA_CACHE": str(tmp_path / "cache")}
     command = [sys.executable, "-c", "\n".join(script)]
     result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr[-3000:]
@@ -49,7 +55,7 @@ def options_of(program, name):
 @pages_with("console")
 def test_the_commands_shown_exist(page):
     targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
-    params = defaults()
+    params = nest(DEFAULTS)
     for line in (line for _, code in blocks(page, "console") for line in shown_commands(code)):
         program, *words = shlex.split(line, comments=True)
         if program in PROGRAMS and not words[0].startswith("-"):

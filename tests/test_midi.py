@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 import pytest
 import symusic
-from coevolve.settings import defaults
 from ruamel.yaml import YAML
 
+from coevolve.core.params import DEFAULTS, nest
 from coevolve.report.figures.canvas import Palette
 from coevolve.report.midi import Midi
 from coevolve.report.page import templates
@@ -77,7 +77,7 @@ def checkout(tmp_path_factory):
 
 def test_the_default_study_has_no_midi_stage_or_section(tmp_path):
     default = YAML(typ="safe").load(ROOT / "studies" / "default.yaml")["midi"]
-    params = {"midi": defaults()["midi"] | default}
+    params = {"midi": nest(DEFAULTS)["midi"] | default}
     midi = Midi(SimpleNamespace(params=params, results=Analysis(tmp_path)))
     assert not midi and [*midi.tables(), *midi.plots(Palette([]))] == []
     stages = YAML(typ="safe").load(ROOT / "dvc.yaml")["stages"]

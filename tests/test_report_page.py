@@ -5,10 +5,10 @@ from xml.etree import ElementTree
 
 import polars as pl
 import pytest
-from coevolve.workspace import Workspace
 
+from coevolve.core.workspace import Workspace
 from coevolve.report.encoder import describe_encoder
-from coevolve.report.study import Study
+from coevolve.report.study import StudyFiles
 from tests import planted_study as planted
 from tests.browser import opened
 
@@ -155,5 +155,5 @@ def test_it_says_whose_music_the_encoder_has_seen(report, tmp_path, written, che
     for name, text in written.items():
         (root / "build" / "checkpoint" / name).write_text(text, encoding="utf-8")
     settings = planted.planted_settings(encoder={"checkpoint": checkpoint})
-    encoder = describe_encoder(Study(Workspace.checkout(root), settings))
+    encoder = describe_encoder(StudyFiles(Workspace.checkout(root), settings))
     assert words in f"{encoder.origin} {encoder.seen}"

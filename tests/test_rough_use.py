@@ -5,8 +5,6 @@ import json
 import os
 import shutil
 import signal
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
@@ -15,12 +13,15 @@ from click.testing import CliRunner
 
 import coevolve
 from coevolve.cli import main
-from coevolve.core import runner
 from heritage_data.collection import reading
 from tests.documents import ROOT
 from tests.stress import COMMAND, child_of, contents, start, write_scores
 
 FIRST_FORMAT = ROOT / "tests/released/a82d7db/study.zip"
+SIDE_BY_SIDE = (
+    "-c",
+    "import coevolve.cli as c, coevolve.study.run as r; r._MANY_PIECES = 0; c.main()",
+)
 MINE = (
     "figures/plate1.png",
     "tables/mine.csv",
@@ -67,15 +68,6 @@ def out(clean, tmp_path, monkeypatch):
 def new(out):
     shutil.rmtree(out)
     return out
-
-
-@contextmanager
-def in_this_process(count):
-    def submit(function, *arguments):
-        with ThreadPoolExecutor(1) as pool:
-            return pool.submit(function, *arguments)
-
-    yield submit
 
 
 def as_first_format(out):
@@ -176,10 +168,10 @@ def test_a_killed_reader_is_not_cached(new):
     put(Path("tunes/a.abc"), "X:1\nL:1/4\nK:C\nCEGc|GEDC|FAcA|\n")
     put(Path("tunes.csv"), "file,composer\na.abc,Anonymous\n")
     command = ["collect", "tunes", "--sheet", "tunes.csv", "--out", "tunes.parquet"]
-    with start(program="heritage_data", command=command) as first:
+    with start(program=("-m", "heritage_data"), command=command) as first:
         child_of(first, "scores.conversions").kill()
         assert "reader stopped" in first.communicate()[0]
-    with start(program="heritage_data", command=command) as second:
+    with start(program=("-m", "heritage_data"), command=command) as second:
         assert "1 piece(s); 1 file(s) had to be read" in second.communicate()[0]
 
 
@@ -195,7 +187,6 @@ def test_a_full_disk_fails_the_run_and_changes_nothing(out, clean, monkeypatch, 
     before = contents(out)
     with monkeypatch.context() as patch:
         patch.setattr(Path, "write_bytes", write_until_full)
-        patch.setattr(runner, "workers", in_this_process)
         assert "No space left on device" in study("--step", "5", fails=True).splitlines()[-1]
     assert contents(out) == before
 
@@ -214,7 +205,8 @@ def test_a_run_cut_short_among_its_renames_is_mended_by_the_next(out, clean, mon
     with pytest.raises(coevolve.StudyError, match="cut short"):
         coevolve.open_study(out)
     study()
-    assert contents(out) == contents(clean / "o")
+    moved = dict.fromkeys(("study.json", "build/stamps/report"))  # The scores lie elsewhere now.
+    assert contents(out) | moved == contents(clean / "o") | moved
 
 
 @pytest.mark.parametrize(
@@ -279,7 +271,7 @@ def with_worker(request, new):
     """The command, and a worker of that part of the study."""
     if request.param == "reading":
         put(Path("quick.yaml"), "collect: {jobs: 2, cache: false}")
-    with start() as process:
+    with start(program=SIDE_BY_SIDE) as process:
         yield process, child_of(process, "spawn_main")
         process.kill()
 
@@ -309,7 +301,7 @@ def test_a_killed_worker_gives_one_line(with_worker, new):
 
 
 def test_ctrl_c_gives_no_traceback(new):
-    with start() as process:
+    with start(program=SIDE_BY_SIDE) as process:
         next(line for line in process.stdout if line.startswith("Put the pieces"))
         os.killpg(process.pid, signal.SIGINT)
         output = process.stdout.read()

@@ -9,8 +9,8 @@ import openpyxl
 import polars as pl
 import pytest
 from click.testing import CliRunner
-from coevolve.settings import Settings
 
+import coevolve
 from coevolve.cli import main
 from tests.documents import ROOT
 from tests.sample_collection import GROUPS, write_collection
@@ -55,9 +55,9 @@ def first_run(home):
 
 
 def test_it_prints_and_records_what_it_chose_and_fits_the_matrices(home, first_run):
-    chosen = Settings.of_checkout(home / "out" / "params.yaml")
-    assert (chosen["window.start"], chosen["window.end"], chosen["window.step"]) == (1900, 1960, 5)
-    assert sorted(chosen["groups.group"]) == sorted(GROUPS)
+    chosen = coevolve.open_study(home / "out").settings
+    assert [chosen["window"][name] for name in ("start", "end", "step")] == [1900, 1960, 5]
+    assert sorted(chosen["groups"]["group"]) == sorted(GROUPS)
     assert "1900-1960, in steps of 5" in first_run
     weights = pl.read_csv(home / "out" / "influence.csv", glob=False)
     assert weights.filter(model="degroot", weighting="equal")["weight"].sum() == pytest.approx(3)
@@ -93,7 +93,8 @@ def test_an_edit_of_the_settings_is_kept_and_an_option_overrides_it_once(home, f
 )
 def test_a_thin_collection_gets_a_report_that_says_why(home, first_run, keep, columns, reason):
     columns = ("File", "COMPOSER", " Year ", "Country")[:columns]
-    out = shutil.copytree(home / "out", home / "thin", dirs_exist_ok=True)
+    shutil.rmtree(home / "thin", ignore_errors=True)
+    out = shutil.copytree(home / "out", home / "thin")
     assert reason in study(sheet=part_of_the_sheet(home, "thin.csv", keep, columns), out="thin")
     assert reason in (out / "report.html").read_text(encoding="utf-8")
     assert not (out / "influence.csv").exists()
@@ -128,11 +129,21 @@ def test_an_encoder_takes_the_place_of_the_profile(home, first_run):
     assert (home / "encoded" / "key_invariant" / "states.csv").is_file()
 
 
+def test_it_says_which_settings_it_passes_over(home, first_run):
+    shutil.copytree(home / "out", home / "roles")
+    (home / "roles.yaml").write_text(
+        (home / "quick.yaml").read_text() + "\nroles: {alive_from: 1900}"
+    )
+    assert "passes over roles.alive_from" in study("--params", "roles.yaml", out="roles")
+
+
 def test_a_misspelt_group_or_setting_is_an_error(home, first_run):
     shutil.copytree(home / "out", home / "wrong")
     assert "Did you mean 'Sweden'" in study("--group", "Swedn", out="wrong", fails=True)
     (home / "wrong.yaml").write_text("space: {unit: bar}")
-    assert "The setting space.unit" in study("--params", "wrong.yaml", out="wrong", fails=True)
+    assert "line 1: space.unit: 'bar' is not one of" in study(
+        "--params", "wrong.yaml", out="wrong", fails=True
+    )
 
 
 def test_it_overwrites_nothing_that_it_did_not_write(home):

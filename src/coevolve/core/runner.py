@@ -56,6 +56,7 @@ class Runner:
         self, workspace: Workspace, lender: Workspace | None = None, progress: bool = True
     ) -> None:
         self._workspace, self._lender, self._progress = workspace, lender, progress
+        self.side_by_side = True  # whether steps that can go to other processes do
         self._warned: set[str] = set()
         self._aside: list[tuple[Run, Future[_Log]]] = []
         self._submit: Submit | None = None
@@ -82,7 +83,7 @@ class Runner:
             self.say(f"{step.purpose} Nothing has changed since the last run.")
             return False
         self.say(step.purpose)
-        if step.aside:
+        if step.aside and self.side_by_side:
             self._submit = self._submit or self._exits.enter_context(workers(2))
             self._aside.append((run, self._submit(_perform_aside, run, made_from)))
         else:

@@ -90,8 +90,9 @@ class Study:
         pieces: a row for each row of the sheet, or each of its movements: `file` (the sheet's own
             cell, or a bundled piece's id), `composer, title, work, year, country, group, piece_id`,
             and `left_out`, which says why the piece has no part in the groups' states.
-        features: `file, piece_id`, then each feature of the style profile as a share from 0 to 1.
-            They are approximate for the bundled corpus and in a folder of the first format.
+        features: `file, piece_id`, then each feature of the style profile as a share from 0 to 1,
+            but for the compass and the ranges, which are in semitones. They are approximate for
+            the bundled corpus and in a folder of the first format, whose profiles are rounded.
         problems: `file, sheet_row, kind, kept, message, worksheet`: what to mend in the collection.
         precedents: each composer's first ten: `target, rank, source, similarity, weight`, ...
         changes: each feature's trend and each group's difference: `feature, kind, group, effect,

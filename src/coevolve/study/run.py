@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from coevolve.study.result import Study
 
 _MATRICES = [STEPS[name] for name in ("variants", "project", "fit_variants", "fit", "resample")]
+_MANY_PIECES = 1000  # With fewer, starting another process costs more than it saves.
 _WRITTEN = {
     name.removeprefix("results/").partition("/")[0]
     for step in STEPS.values()
@@ -169,6 +170,7 @@ def _run_steps(runner: Runner, workspace: Workspace, given: Given, fixed: Given)
     if design.settings:
         runner.say(_describe(settings, workspace.home))
 
+    runner.side_by_side = bool(settings.roles.reference) or len(dated) > _MANY_PIECES
     runner.run(STEPS["findings"], settings)
     if no_matrices := design.no_matrices or _try_matrices(runner, settings, given):
         runner.discard(_MATRICES)

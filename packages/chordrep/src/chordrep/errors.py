@@ -26,8 +26,8 @@ class ChordrepWarning(UserWarning):
         >>> tiny = Training(steps=2, held_out=0), Size(layers=1, hidden=16, intermediate=16)
         >>> with warnings.catch_warnings(record=True, action="always") as caught:
         ...     _ = chordrep.train_encoder("pieces.csv", "encoder", "deberta", *tiny)
-        >>> [str(w.message)[:23] for w in caught if w.category is chordrep.ChordrepWarning][0]
-        'pieces.csv is not UTF-8'
+        >>> [str(w.message)[:41] for w in caught if w.category is chordrep.ChordrepWarning][0]
+        'pieces.csv, row 2: text that is not UTF-8'
     """
 
 

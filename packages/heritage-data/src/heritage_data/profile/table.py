@@ -15,6 +15,11 @@ from heritage_data.profile.scale import FEATURES, PROFILE_VERSION, WEIGHTS
 # Stored values are multiples of this, so that each takes under a byte.
 STEP = 1 / 16
 _BATCH = 20_000
+_KEYS = 88
+_SHARES_OF_THE_KEYBOARD = tuple(
+    f"texture: {name}"
+    for name in ("width of the compass", "range of the top voice", "range of the bass")
+)
 
 _Profile = Mapping[str, float]
 
@@ -46,6 +51,7 @@ def rounded(table: pl.DataFrame) -> pl.DataFrame:
 def feature_shares(profiles: pl.DataFrame) -> pl.DataFrame:
     """Turn a table of profiles back into what was counted: shares from 0 to 1.
 
+    The compass and the two ranges are in semitones, and a colour is a mean squared magnitude.
     A stored profile is rounded, so its share `s` is off by up to `sqrt(s) / (16 * weight)`, with
     the feature's weight in scale.csv.
 
@@ -61,7 +67,9 @@ def feature_shares(profiles: pl.DataFrame) -> pl.DataFrame:
     """
     names = [name for name in profiles.columns if name in WEIGHTS]
     roots = profiles[names].to_numpy().astype(np.float64) / [WEIGHTS[name] for name in names]
-    return _frame(profiles["piece_id"], np.minimum(roots**2, 1).round(6), names)
+    units = [_KEYS if name in _SHARES_OF_THE_KEYBOARD else 1 for name in names]
+    shares = np.where(np.equal(units, 1), np.minimum(roots**2, 1), roots**2)
+    return _frame(profiles["piece_id"], (shares * units).round(6), names)
 
 
 def _frame(ids: Iterable[str], values: np.ndarray, names: Iterable[str]) -> pl.DataFrame:
