@@ -151,7 +151,8 @@ def test_a_killed_pipeline_ends_with_the_same_results(study):
     before = results(study)
     for step in ("fit", "report"):
         (study.root / "build/stamps" / step).unlink()
-    (study.root / "results/states.csv").unlink()
+    for name in ("states.csv", "report.html"):
+        (study.root / "results" / name).unlink()
     assert study.kill_in({"report"}) == "report"
     assert "report" in study.dvc("repro", "--no-run-cache")
     assert results(study) == before

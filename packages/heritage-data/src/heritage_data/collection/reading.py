@@ -19,6 +19,7 @@ from heritage_data.scoring import scoring_of
 
 MUSIC_SUFFIXES = frozenset({*SCORE_SUFFIXES, *TEXT_SUFFIXES})
 _XML_NO_MEMORY = 2
+_UNFORESEEN = "It could not be profiled"
 # Each fact of a header, under its names in MusicXML, kern and chord files.
 _HEADER_KEYS = {
     "composer": ("composer", "artist"),
@@ -84,7 +85,8 @@ def read_music(path: Path, request: Request) -> Reading:
             return _failed(error, path)
     remarks = [w.message for w in caught if issubclass(w.category, HeritageDataWarning)]
     texts = dict.fromkeys(_without_name(remark, path) for remark in remarks)
-    return reading._replace(warning=" ".join(texts))
+    lasting = not any(part.unprofiled.startswith(_UNFORESEEN) for part in reading.parts)
+    return reading._replace(warning=" ".join(texts), lasting=lasting)
 
 
 def _failed(error: Exception, path: Path) -> Reading:
@@ -149,7 +151,7 @@ def _profiled(part: Part, measure: Callable[[], Mapping[str, float]]) -> Part:
     except MemoryError:
         raise
     except Exception as error:
-        return part._replace(unprofiled=f"It could not be profiled ({error!r:.200}).")
+        return part._replace(unprofiled=f"{_UNFORESEEN} ({error!r:.200}).")
     return part._replace(profile=[float(value) for value in values.values()])
 
 
