@@ -156,13 +156,14 @@ stages:
 
   # Find each composer's precedents, and the features that changed.
   # Project again on the training years alone, and on any other vectors.
+  # Find the least weight that the edge test would detect.
   # Put the pieces into groups and components, and test the edges between the groups.
   # Filter and fit the other projections.
   # Filter the states, and fit the matrices.
   # Fit the matrices again to resampled corpora, and to corpora with no influence.
   # Write the report.
   report:
-    cmd: python src/coevolve step findings,variants,project,fit_variants,fit,resample,report
+    cmd: python src/coevolve step findings,variants,power,project,fit_variants,fit,resample,report
     deps: [annotations, build/all_profiles.parquet, build/all_dated.parquet,
       build/profiles.parquet, build/dated.parquet, '${embedding.vectors}',
       build/key_invariant/embeddings.parquet, params.yaml, data, build/corpora, build/roles,
@@ -177,13 +178,13 @@ stages:
       - results/precedents: {cache: false, persist: true}
       - results/changes: {cache: false, persist: true}
       - build/variants: {cache: false, persist: true}
+      - results/power.csv: {cache: false, persist: true}
       - build/observations.parquet: {cache: false, persist: true}
       - build/means.csv: {cache: false, persist: true}
       - results/dimensions.csv: {cache: false, persist: true}
       - results/excluded.csv: {cache: false, persist: true}
       - results/projection.json: {cache: false, persist: true}
       - results/edge_tests: {cache: false, persist: true}
-      - results/power.csv: {cache: false, persist: true}
       - results/key_invariant: {cache: false, persist: true}
       - results/strict: {cache: false, persist: true}
       - results/profile: {cache: false, persist: true}

@@ -56,13 +56,14 @@ class Runner:
         self, workspace: Workspace, lender: Workspace | None = None, progress: bool = True
     ) -> None:
         self._workspace, self._lender, self._progress = workspace, lender, progress
-        self.side_by_side = True  # whether steps that can go to other processes do
+        self.processes = 2  # for the steps that can run beside the others
         self._warned: set[str] = set()
         self._aside: list[tuple[Run, Future[_Log]]] = []
         self._submit: Submit | None = None
         self._exits = ExitStack()
 
     def __enter__(self) -> "Runner":
+        stamps.code_digest.cache_clear()
         return self
 
     def __exit__(self, kind: Any, error: Any, trace: Any) -> None:
@@ -83,8 +84,8 @@ class Runner:
             self.say(f"{step.purpose} Nothing has changed since the last run.")
             return False
         self.say(step.purpose)
-        if step.aside and self.side_by_side:
-            self._submit = self._submit or self._exits.enter_context(workers(2))
+        if step.aside and self.processes:
+            self._submit = self._submit or self._exits.enter_context(workers(self.processes))
             self._aside.append((run, self._submit(_perform_aside, run, made_from)))
         else:
             _perform(run, made_from, self.say, self.warn)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from contextlib import suppress
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from coevolve.core.workspace import Workspace
 def fingerprint(run: Run) -> str:
     step, settings = run.step, run.all_settings
     facts = [
-        [files.digest(source_path(name)) for name in step.sources],
+        [code_digest(name) for name in step.sources],
         [
             plain(settings) if name == EVERY_SETTING else value_of(settings, name)
             for name in step.settings
@@ -27,6 +28,12 @@ def fingerprint(run: Run) -> str:
         run.watched and files.digest(run.watched),
     ]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+
+
+@cache
+def code_digest(name: str) -> str:
+    """Kept until the next `Runner` begins, since steps share most of their code."""
+    return files.digest(source_path(name))
 
 
 def source_path(name: str) -> Path:

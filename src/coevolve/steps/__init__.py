@@ -30,6 +30,7 @@ STAGES = {
     "report": [
         findings.findings,
         dynamics.variants,
+        dynamics.power,
         dynamics.project,
         dynamics.fit_variants,
         dynamics.fit,

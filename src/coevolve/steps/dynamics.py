@@ -69,19 +69,32 @@ def panel_of(states: pl.DataFrame) -> "opdyn.Panel":
     settings=_PROJECTING,
     writes=[
         *within("build", "observations.parquet means.csv"),
-        *within("results", "dimensions.csv excluded.csv projection.json edge_tests power.csv"),
+        *within("results", "dimensions.csv excluded.csv projection.json edge_tests"),
     ],
 )
 def project(run: Run) -> None:
     """Put the pieces into groups and components, and test the edges between the groups."""
     settings = run.settings
-    observations, means, dimensions, excluded, summary, tests, power = map(run.path, run.writes)
+    observations, means, dimensions, excluded, summary, tests = map(run.path, run.writes)
     projection = projection_of(run.path(settings.embedding.vectors), run.path(_DATED), settings)
     projection.save(observations, dimensions, means, excluded, summary)
     run.say(projection)
     design = design_of(projection, settings)
     opdyn.analyse_edges(**design, level=settings.inference.level).save(tests)
-    write_table(opdyn.power(**design), power)
+
+
+@step(
+    code=_CODE,
+    reads=["${embedding.vectors}", _DATED],
+    settings=_PROJECTING,
+    writes=["results/power.csv"],
+    aside=True,
+)
+def power(run: Run) -> None:
+    """Find the least weight that the edge test would detect."""
+    # Projecting again is quick, and lets this run beside the test itself.
+    projection = projection_of(run.path(run.reads[0]), run.path(_DATED), run.settings)
+    write_table(opdyn.power(**design_of(projection, run.settings)), run.path(run.writes[0]))
 
 
 @step(

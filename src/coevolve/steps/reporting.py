@@ -1,10 +1,12 @@
 """The last step: everything on one page."""
 
 from coevolve.core.step import EVERY_SETTING, Run, step, within
-from coevolve.steps.dynamics import fit, fit_variants, project, resample
+from coevolve.steps.dynamics import fit, fit_variants, power, project, resample
 from coevolve.steps.findings import findings
 
-_MADE = [name for each in (findings, project, fit, resample, fit_variants) for name in each.writes]
+_MADE = [
+    name for each in (findings, project, power, fit, resample, fit_variants) for name in each.writes
+]
 
 
 @step(

@@ -25,8 +25,10 @@ from coevolve.study.reference import with_reference
 if TYPE_CHECKING:
     from coevolve.study.result import Study
 
-_MATRICES = [STEPS[name] for name in ("variants", "project", "fit_variants", "fit", "resample")]
-_MANY_PIECES = 1000  # With fewer, starting another process costs more than it saves.
+_MATRICES = [
+    STEPS[name] for name in ("variants", "power", "project", "fit_variants", "fit", "resample")
+]
+_WORTH_A_PROCESS = (200, 1000)  # pieces. With fewer, a first or second costs more than it saves.
 _WRITTEN = {
     name.removeprefix("results/").partition("/")[0]
     for step in STEPS.values()
@@ -170,7 +172,8 @@ def _run_steps(runner: Runner, workspace: Workspace, given: Given, fixed: Given)
     if design.settings:
         runner.say(_describe(settings, workspace.home))
 
-    runner.side_by_side = bool(settings.roles.reference) or len(dated) > _MANY_PIECES
+    if not settings.roles.reference:
+        runner.processes = sum(len(dated) > least for least in _WORTH_A_PROCESS)
     runner.run(STEPS["findings"], settings)
     if no_matrices := design.no_matrices or _try_matrices(runner, settings, given):
         runner.discard(_MATRICES)

@@ -118,8 +118,7 @@ def _read_labels(path: Path, request: Request) -> Reading:
 
 def _read_notes(path: Path, request: Request) -> Reading:
     score = read_score(path)
-    one_line = _distinct(score, "start") > 0.9 * len(score.notes)
-    if "chord-symbols" in score.header and one_line:
+    if "chord-symbols" in score.header and _distinct(score, "start") > 0.9 * len(score.notes):
         message = "Its chords were estimated from a lead sheet's melody. Use --chord-symbols."
         warnings.warn(message, HeritageDataWarning, stacklevel=2)
     parts = [_estimate(s, request) for s in (split_movements(score) if request.split else [score])]

@@ -65,7 +65,7 @@ def _parse(content: bytes) -> Element:
     content = _as_utf8(content).translate(None, _CONTROL_CHARACTERS)
     # Many MEI files have ids that XML forbids. lxml's `collect_ids=False` would load the DTD.
     content = content.replace(b"xml:id=", b"xml-id=")
-    if content.count(b"<") > limits.MAX_XML_TAGS:
+    if len(content) > limits.MAX_XML_TAGS and content.count(b"<") > limits.MAX_XML_TAGS:
         raise UnreadableScore(
             f"it has more than {limits.MAX_XML_TAGS:,} XML tags. "
             "Save each movement as a file of its own"
