@@ -29,7 +29,10 @@ class Datastore:
         for name, md5 in contents.items():
             path = self.folder / "files/md5" / md5[:2] / md5[2:]
             if not path.is_file():
-                raise StudyError(f"{path} is missing. Restore it with `git checkout datastore`.")
+                raise StudyError(
+                    f"{path} is missing. Restore it with `git checkout datastore`, or, if you made "
+                    "this data yourself, store it with `dvc push data.dvc`."
+                )
             if md5.endswith(".dir"):
                 entries = json.loads(path.read_bytes())
                 found |= self.stored(
