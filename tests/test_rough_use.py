@@ -20,7 +20,7 @@ from tests.stress import COMMAND, child_of, contents, start, write_scores
 FIRST_FORMAT = ROOT / "tests/released/a82d7db/study.zip"
 SIDE_BY_SIDE = (
     "-c",
-    "import coevolve.cli as c, coevolve.study.run as r; r._MANY_PIECES = 0; c.main()",
+    "import coevolve.cli as c, coevolve.study.run as r; r._WORTH_A_PROCESS = 0, 0; c.main()",
 )
 MINE = (
     "figures/plate1.png",

@@ -61,9 +61,9 @@ class Runner:
         self._aside: list[tuple[Run, Future[_Log]]] = []
         self._submit: Submit | None = None
         self._exits = ExitStack()
+        stamps.code_digest.cache_clear()
 
     def __enter__(self) -> "Runner":
-        stamps.code_digest.cache_clear()
         return self
 
     def __exit__(self, kind: Any, error: Any, trace: Any) -> None:
